@@ -1,0 +1,121 @@
+"""Further simulated banks, beyond the five in the book."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import log_ndtr
+
+from oprisk.worlds import SIZES, Events, World, arrivals, every_process, join, memory
+from oprisk.worlds import lognormal_losses as lognormal
+
+
+def sized(rng: Generator, day: np.ndarray, size: np.ndarray) -> Events:
+    """Give each event a random process."""
+    process = rng.integers(3, size=len(day))
+    return day, process, SIZES[process] * size
+
+
+def pareto(rng: Generator, days: int) -> Events:
+    """Independent events with a Pareto tail of index 2."""
+    day = arrivals(rng, days, 100)
+    return sized(rng, day, 1 + rng.pareto(2, len(day)))
+
+
+def very_heavy(rng: Generator, days: int) -> Events:
+    """Independent events with a generalised Pareto tail of index 1.5."""
+    day = arrivals(rng, days, 150)
+    return sized(rng, day, rng.pareto(1.5, len(day)))
+
+
+def spliced(rng: Generator, days: int) -> Events:
+    """A lognormal body, with a Pareto tail of shape 0.45 above its 90th percentile."""
+    day = arrivals(rng, days, 200)
+    size = rng.lognormal(0, 1, len(day))
+    return sized(rng, day, np.where(size > 3.6, 3.6 + 5 * rng.pareto(2.2, len(day)), size))
+
+
+def few_events(rng: Generator, days: int) -> Events:
+    """Ten lognormal events a year in each process."""
+    return lognormal(rng, arrivals(rng, days, 30), 1.5)
+
+
+def weibull(rng: Generator, days: int) -> Events:
+    """Independent events with a stretched-exponential tail."""
+    day = arrivals(rng, days, 120)
+    return sized(rng, day, rng.weibull(0.45, len(day)))
+
+
+def mixed(rng: Generator, days: int) -> Events:
+    """One frequent light process, one lognormal and one rare Pareto."""
+    a, b, c = (arrivals(rng, days, rate) for rate in (300, 40, 8))
+    sizes = rng.gamma(2, 5, len(a)), rng.lognormal(2, 1.4, len(b)), 80 * rng.pareto(2.2, len(c))
+    return np.r_[a, b, c], np.repeat([0, 1, 2], [len(a), len(b), len(c)]), np.concatenate(sizes)
+
+
+def long_memory(rng: Generator, days: int) -> Events:
+    """Exponential daily losses with a memory of 90 days."""
+    level = -log_ndtr(memory(rng, days, 90))
+    return every_process(np.arange(days), level[:, None] * rng.exponential(size=(days, 3)))
+
+
+def persistent_heavy(rng: Generator, days: int) -> Events:
+    """Lognormal daily losses with a memory of 20 days."""
+    logs = memory(rng, days, 20)[:, None] + 0.4 * rng.standard_normal((days, 3))
+    return every_process(np.arange(days), np.exp(logs))
+
+
+def cox(rng: Generator, days: int) -> Events:
+    """Events whose rate drifts with a memory of 60 days."""
+    counts = rng.poisson(0.3 * np.exp(0.8 * memory(rng, days, 60)))
+    return lognormal(rng, np.repeat(np.arange(days), counts), 1)
+
+
+def hawkes(rng: Generator, days: int) -> Events:
+    """Each event sets off 0.8 more, about ten days later."""
+    generations = [arrivals(rng, days, 25)]
+    while len(parents := generations[-1]):
+        day = np.repeat(parents, rng.poisson(0.8, len(parents)))
+        generations.append(day + rng.exponential(10, len(day)).astype(int))
+    return lognormal(rng, np.concatenate(generations), 1)
+
+
+def rare_bursts(rng: Generator, days: int) -> Events:
+    """A burst of 60 events on average, once in two years."""
+    start = arrivals(rng, days, 0.5)
+    length = rng.exponential(40, len(start))
+    burst = np.repeat(np.arange(len(start)), rng.poisson(1.5 * length))
+    day = start[burst] + (length[burst] * rng.random(len(burst))).astype(int)
+    return lognormal(rng, np.r_[day, arrivals(rng, days, 60)], 0.8)
+
+
+def rare_shocks(rng: Generator, days: int) -> Events:
+    """One and a half common shocks a year, with a Pareto tail of index 2.2."""
+    day = arrivals(rng, days, 1.5)
+    size = 15 * (1 + rng.pareto(2.2, (len(day), 1))) * np.ones(3)
+    return join(every_process(day, size), lognormal(rng, arrivals(rng, days, 150), 0.8))
+
+
+def frequent_shocks(rng: Generator, days: int) -> Events:
+    """Twelve common shocks a year, split at random, with a generalised Pareto tail of index 2."""
+    day = arrivals(rng, days, 12)
+    size = 20 * rng.pareto(2, (len(day), 1)) * rng.dirichlet([2, 2, 2], len(day))
+    return join(every_process(day, size), lognormal(rng, arrivals(rng, days, 150), 0.8))
+
+
+def same_day(rng: Generator, days: int) -> Events:
+    """Common shock days on which the processes' Pareto losses are independent."""
+    day = arrivals(rng, days, 6)
+    size = 8 * (1 + rng.pareto(2.5, (len(day), 3)))
+    return join(every_process(day, size), lognormal(rng, arrivals(rng, days, 100), 0.5))
+
+
+def sparse_56(rng: Generator, days: int) -> Events:
+    """56 processes, most with fewer than ten events in ten years."""
+    day, rates = arrivals(rng, days, 80), 1 / np.arange(1, 57)
+    process = rng.choice(56, len(day), p=rates / rates.sum())
+    return day, process, rng.lognormal(np.sin(process), 1.5)
+
+
+DESIGN: list[World] = [
+    *(pareto, very_heavy, spliced, few_events, weibull, mixed, long_memory, persistent_heavy),
+    *(cox, hawkes, rare_bursts, rare_shocks, frequent_shocks, same_day, sparse_56),
+]
