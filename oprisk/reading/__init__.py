@@ -1,0 +1,1 @@
+"""Reading loss registers: file -> grid of cells -> header and columns -> dates and amounts."""
