@@ -119,3 +119,53 @@ DESIGN: list[World] = [
     *(pareto, very_heavy, spliced, few_events, weibull, mixed, long_memory, persistent_heavy),
     *(cox, hawkes, rare_bursts, rare_shocks, frequent_shocks, same_day, sparse_56),
 ]
+
+
+def burr(rng: Generator, days: int) -> Events:
+    """Independent log-logistic events of index 2.2."""
+    day = arrivals(rng, days, 180)
+    return sized(rng, day, np.exp(rng.logistic(0, 1 / 2.2, len(day))))
+
+
+def regimes(rng: Generator, days: int) -> Events:
+    """Calm spells of 200 days and stressed ones of 30, with six times the rate."""
+    spells = rng.geometric(np.tile([1 / 200, 1 / 30], days // 100 + 20))
+    rate = np.repeat(np.resize([0.3, 1.8], len(spells)), spells)[:days]
+    return lognormal(rng, np.repeat(np.arange(len(rate)), rng.poisson(rate)), 1.1)
+
+
+def seasonal(rng: Generator, days: int) -> Events:
+    """Lognormal events, three times as frequent in one season as in the opposite one."""
+    day = arrivals(rng, days, 200)
+    return lognormal(rng, day[3 * rng.random(len(day)) < 2 + np.sin(2 * np.pi * day / 365)], 1.6)
+
+
+def long_lag(rng: Generator, days: int) -> Events:
+    """Each loss of one process recurs in the others, 20 and 45 days later."""
+    day = arrivals(rng, days, 25)
+    size = rng.lognormal(0, 1.2, len(day))
+    echoes = [
+        (day + lag, np.full(len(day), i), 60 * size * rng.gamma(4, 0.25, len(day)))
+        for i, lag in enumerate((0, 20, 45))
+    ]
+    return join(*echoes, lognormal(rng, arrivals(rng, days, 90), 0.8))
+
+
+def lognormal_shocks(rng: Generator, days: int) -> Events:
+    """Six common shocks a year, of lognormal size, on top of daily gamma losses."""
+    day = arrivals(rng, days, 6)
+    size = rng.lognormal(2, 1.4, (len(day), 1)) * rng.gamma(3, 1 / 3, (len(day), 3))
+    small = arrivals(rng, days, 400)
+    return join(every_process(day, size), sized(rng, small, rng.gamma(2, 0.3, len(small))))
+
+
+def ten_processes(rng: Generator, days: int) -> Events:
+    """Ten processes with lognormal losses, whose rates all follow one monthly level."""
+    rate = np.repeat(rng.gamma(2, 0.4, days // 30 + 1), 30)[:days]
+    day = np.repeat(np.arange(days), rng.poisson(rate))
+    process = rng.integers(10, size=len(day))
+    return day, process, rng.lognormal(process / 5, 1.2)
+
+
+# Written after the predictive method was fixed. Keep them out of any tuning.
+HELD_OUT: list[World] = [burr, regimes, seasonal, long_lag, lognormal_shocks, ten_processes]

@@ -61,7 +61,7 @@ def _trend(what: str, daily: pd.Series) -> str | None:
         return None
     blocks = aggregate(daily.to_frame(), len(daily) // 12).to_numpy()[:12, 0]
     early, late = blocks[:6].sum(), blocks[6:].sum()
-    if max(early, late) < 1.15 * min(early, late):
+    if max(early, late) <= 1.15 * min(early, late):
         return None
     if (
         min(
@@ -73,7 +73,8 @@ def _trend(what: str, daily: pd.Series) -> str | None:
         return None
     direction, effect = ("upward", "low") if late > early else ("downward", "high")
     return (
-        f"There is a trend: the {what} of losses moves {direction}, with {late / (early + late):.0%} "
-        f"in the second half of the history. The methods assume none, so the VaR may be too "
-        f"{effect}. Consider a later start, or adjusting for inflation and growth."
+        f"There is a trend: the {what} of losses moves {direction}, with "
+        f"{late / (early + late):.0%} in the second half of the history. The methods assume none, "
+        f"so the VaR may be too {effect}. Consider a later start, or adjusting for inflation "
+        "and growth."
     )

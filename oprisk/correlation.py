@@ -46,7 +46,7 @@ def exponential_decay(tau: ArrayLike, processes: int, length: int) -> NDArray:
     return np.broadcast_to(curves, (processes, processes, length))
 
 
-def window_correlation(window: ArrayLike, tau: float, lag: ArrayLike = 1) -> NDArray:
+def window_correlation(window: ArrayLike, tau: float | NDArray, lag: ArrayLike = 1) -> NDArray:
     """Return the correlation of sums over `window` steps, `lag` >= 1 windows apart.
 
     Exact for steps whose own correlation is exp(-t / tau).

@@ -64,7 +64,7 @@ def find_episodes(
     for lead in np.argsort(-score, kind="stable"):
         if free[lead]:
             near = np.abs(day - day[lead]) <= gap * linked[process[lead], process]
-            members: list[int] = [lead]
+            members = [lead]
             for other in np.flatnonzero(free & near):
                 if other != lead and allowed[process[other], process[members]].all():
                     members.append(other)

@@ -50,7 +50,7 @@ def compound(cells: Sequence[Cell], level: float) -> tuple[float, float]:
     count, mean = sum(c.count for c in cells), sum(c.count * c.mean for c in cells)
     size = 2 ** int(np.clip(np.log2(100 * count + 1), 14, 20))
     tilt, scan = np.exp(-TILT * np.arange(size) / size), np.geomspace(1e-30, 1e60, 2000)
-    largest = scan[(sum(c.count * c.survival(scan) for c in cells) > 1 - level).sum() - 1]
+    largest = scan[np.sum(sum(c.count * c.survival(scan) for c in cells) > 1 - level) - 1]
     nothing = sum(_log_generating(c, np.zeros(1)) for c in cells)
     if np.exp(nothing) >= level:
         return 0.0, mean / (1 - level)

@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 from scipy import fft, stats
 
 from oprisk.convolution import Distribution
+from oprisk.correlation import window_correlation
 from oprisk.structure import Structure
 from oprisk.windows import aggregate
 
+LEAST_KURTOSIS = 9  # per squared coefficient of variation: a gamma has 6, a lognormal about 16
 NO_MEMORY = 0.3  # prior probability that no correlation is left between windows
 
 
@@ -62,13 +64,15 @@ def horizon_variance(sums: NDArray, window: int, horizon: int, draws: int) -> tu
     if centred.std() <= 1e-9 * sums.mean():
         return np.zeros(draws), 0.0
     decay, shares = (
-        np.geomspace(0.5, max(n / 8, 1), 10),
-        np.geomspace(min(window / 3650, 0.1), 1, 12),
+        np.geomspace(0.25, max(n / 8, 1), 24),
+        np.geomspace(min(window / 3650, 0.1), 1, 16),
     )
     prior = np.outer(decay**-0.5, np.ones(len(shares))).ravel()
     prior = np.r_[NO_MEMORY, (1 - NO_MEMORY) * prior / prior.sum()]
     phi = np.r_[0, np.repeat(np.exp(-1 / decay), len(shares))]
-    share = np.r_[0, np.tile(shares, len(decay))]
+    # Sums of an exponentially correlated part correlate by share * phi^k, k windows apart.
+    neighbours = window_correlation(window, decay * window) * np.exp(1 / decay)
+    share = np.r_[0, np.outer(neighbours, shares).ravel()]
 
     power = np.abs(fft.rfft(centred)[1:]) ** 2 / n
     cosine = np.cos(2 * np.pi * fft.rfftfreq(n)[1:, None])
@@ -82,7 +86,11 @@ def horizon_variance(sums: NDArray, window: int, horizon: int, draws: int) -> tu
         return (1 - share) * k + share * (lasting if k > 1 else k)
 
     # A variance measured on spiky sums is less certain than one measured on normal sums.
-    freedom = 2 / (2 / (n - 1) + max(stats.kurtosis(centred), 0) / n)
+    # A calm history hides its spikes, so the kurtosis has a floor.
+    kurtosis = max(
+        stats.kurtosis(centred), min(LEAST_KURTOSIS * sums.var() / sums.mean() ** 2, n / 4)
+    )
+    freedom = 2 / (2 / (n - 1) + kurtosis / n)
     doubt = freedom / stats.chi2.ppf((np.arange(128) + 0.5) / 128, freedom)
     posterior = Distribution.of(
         np.outer(variance * of_sum(windows), doubt).ravel(), np.repeat(weight, len(doubt))

@@ -97,8 +97,8 @@ def _evidence(
     """Return one process's candidate tails and their log evidence, by (threshold, shape, scale).
 
     Losses under a threshold are explained by separate pieces, which must pay for their own
-    parameters, so a low threshold wins if one tail fits all the way up. The likelihood counts losses in
-    bins, which is fast and is not upset by round amounts.
+    parameters, so a low threshold wins if one tail fits all the way up. The likelihood counts
+    losses in bins, which is fast and is not upset by round amounts.
     """
     x = np.sort(losses[losses > 0])[::-1]
     lowest = x[-1] * (0.98 if len(x) >= 5 else 1e-6)

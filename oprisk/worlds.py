@@ -92,6 +92,18 @@ def shocks(rng: Generator, days: int) -> Events:
     return join(every_process(day, size), lognormal_losses(rng, arrivals(rng, days, 150), 0.7))
 
 
+def tripled(rng: Generator, days: int) -> Events:
+    """The bursts world at three times the rate."""
+    return join(*(bursts(rng, days) for _ in range(3)))
+
+
+def tripled_late(rng: Generator, days: int) -> Events:
+    """The bursts world, turning into the tripled one for the last fifth of a history."""
+    day, process, amount = join(bursts(rng, days), bursts(rng, days))
+    late = day >= days - (days - LEAD_IN) // 5
+    return join(bursts(rng, days), (day[late], process[late], amount[late]))
+
+
 WORLDS: dict[str, World] = {w.__name__: w for w in (persistent, heavy, bursts, contagion, shocks)}
 
 

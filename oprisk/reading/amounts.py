@@ -13,7 +13,9 @@ CODES = (
     "AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KES|"
     "KRW|MXN|MYR|NGN|NOK|NZD|PHP|PKR|PLN|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR"
 )
-_CURRENCY = rf"(?i)(?:US|AU|CA|NZ|HK|[ACRS])?[$€£¥₹₩₽₺₪₫฿₦₴￥元円]|{CODES}|euros?|kr\.?|fr\.?|rs\.?|zł|kč|ft"
+_CURRENCY = (
+    rf"(?i)(?:US|AU|CA|NZ|HK|[ACRS])?[$€£¥₹₩₽₺₪₫฿₦₴￥元円]|{CODES}|euros?|(?:kr|fr|rs)\.?|zł|kč|ft"
+)
 _SAME = {"$": "USD", "US$": "USD", "€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP"}
 _SPACED = "[ \u00a0\u202f\u2009'\u2019]"
 _PATTERNS = {
@@ -37,7 +39,7 @@ def is_number(text: str) -> bool:
         return False
     for pattern, replacement in _STEPS:
         text = re.sub(pattern, replacement, text)
-    text = text.lstrip(EXACT).lstrip("-")
+    text = text.lstrip(EXACT).removeprefix("-")
     return any(re.fullmatch(pattern, text) for pattern in _PATTERNS.values())
 
 
@@ -56,7 +58,7 @@ def parse_amounts(
         _check_currencies(text[text.str.contains(r"\d")])
         for pattern, replacement in _STEPS:
             text = text.str.replace(pattern, replacement, regex=True)
-    sign, text = np.where(text.str.startswith("-"), -1, 1), text.str.lstrip("-")
+    sign, text = np.where(text.str.startswith("-"), -1, 1), text.str.removeprefix("-")
     point, comma = (text.str.fullmatch(pattern) & ~exact for pattern in _PATTERNS.values())
     only = {"point": point & ~comma, "comma": comma & ~point}
     settled = [mark for mark, where in only.items() if where.any()]

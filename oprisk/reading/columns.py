@@ -15,6 +15,7 @@ _DATE = "date|datum|dato|data|fecha|day|日期|日付"
 _AMOUNT = (
     "amount|loss|losses|cost|betrag|verlust|schaden|montant|perte|importe?o?|bedrag|valor|金额|金額"
 )
+_EVENT = "loss|event|occurrence|incident"
 _PROCESS = "process|prozess|processus|proceso|processo|proces"
 _KIND = "category|kategorie|categorie|categoria|type|cause|unit|department|line|类别|类型"
 ROLES = {
@@ -23,10 +24,11 @@ ROLES = {
 }
 TOTAL = r"(?:grand |sub[ -]?)?(?:totals?|totale|totaal|sum|summe|gesamt|gesamtsumme|合计|总计|合計)"
 _EVIDENT = {
-    "date": rf"(?:(?:loss|event|occurrence|incident) )?(?:{_DATE})|date of (?:loss|event|occurrence)",
+    "date": rf"(?:(?:{_EVENT}) )?(?:{_DATE})|date of (?:{_EVENT})",
     "amount": rf"(?:loss )?(?:{_AMOUNT})(?: (?:in )?(?:{CODES.lower()}))?",
 }
 _LABEL = r"column \d+|index|year|month|week|quarter|(?:.* )?(?:id|no|nr|number|ref|reference|code)|"
+_MEASURE = r"\b(?:gross|net|recover\w*|amount)\b"  # of one loss, so not a process of its own
 _REMARK = r"\b(?:notes?|comments?|description|remarks?|weekday|currency)\b"
 _MISSING = {
     "",
@@ -152,8 +154,8 @@ def choose_columns(
     numbers = [name for name in free if _holding(is_number, table[name])]
     words = [name for name in free if name not in numbers and _holding(bool, table[name])]
     if not process and not together and len(amount) < 2:
-        coded = [name for name in numbers if re.fullmatch(_PROCESS, plain(name))]
-        process = _named_process(words + coded)
+        called = [name for name in free if re.fullmatch(_PROCESS, plain(name))]
+        process = _named_process(list(dict.fromkeys(words + called)))
     numbers = [name for name in numbers if name not in process]
     numbers = [name for name in numbers if not re.fullmatch(_LABEL, plain(name))] or numbers
     words = [name for name in words if not re.search(_REMARK, plain(name))]
@@ -175,7 +177,7 @@ def _amount(
 ) -> list[str]:
     named = [name for name in numbers if ROLES["amount"].search(plain(name))]
     parts = [n for n in numbers if not re.fullmatch(rf"{TOTAL}(?: .*)?|.* total", plain(n))]
-    measures = [n for n in numbers if re.search(r"\b(?:gross|net|recover\w*)\b", plain(n))]
+    measures = [n for n in numbers if re.search(_MEASURE, plain(n))]
     if len(chosen := _evident("amount", numbers, notes)) == 1 and (by_event or named or not blank):
         return chosen
     if not by_event and not measures and parts and len(named) in (0, len(numbers), len(parts)):

@@ -3,7 +3,7 @@
 import datetime
 import zipfile
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 
 import pandas as pd
@@ -58,7 +58,8 @@ def _frame(rows: text.Rows) -> pd.DataFrame:
     parts = [pd.DataFrame()]
     while batch := dict(islice(rows, 20_000)):
         _check("columns", max(map(len, batch.values())), MAX_COLUMNS)
-        parts.append(pd.DataFrame(list(batch.values()), list(batch), dtype="str"))
+        columns = dict(enumerate(zip_longest(*batch.values())))
+        parts.append(pd.DataFrame(columns, list(batch), dtype="str"))
     return pd.concat(parts[1:] or parts).astype("str")
 
 

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# Each recipe writes bytecode, without which every notebook would compile its imports afresh.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: book test lint lab bench install
+
+book: install
+	$(BIN)/oprisk book
+
+test: install
+	$(BIN)/pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: install
+	$(BIN)/oprisk notebooks
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter lab _build/notebooks
+
+bench: install
+	$(BIN)/python -m benchmarks $(ONLY)
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml requirements.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip install --python $(BIN)/python --compile-bytecode -r requirements.txt -e .
+	touch $@

@@ -1,0 +1,33 @@
+format: jb-book
+root: index
+parts:
+  - caption: The paper, section by section
+    chapters:
+      - file: notebooks/01_introduction
+      - file: notebooks/02_bayesian_networks
+      - file: notebooks/03_different_times_correlations
+      - file: notebooks/04_aggregate_losses
+      - file: notebooks/05_synthetic_data
+      - file: notebooks/06_results
+      - file: notebooks/07_conclusion
+  - caption: Which claims hold
+    chapters:
+      - file: notebooks/audit
+      - file: notebooks/more_processes
+  - caption: A VaR to defend
+    chapters:
+      - file: notebooks/predictive
+      - file: notebooks/calibration
+      - file: notebooks/extensions
+      - file: notebooks/danish_fires
+      - file: notebooks/your_own_losses
+  - caption: Manual
+    chapters:
+      - file: manual/loss_file
+      - file: manual/command_line
+      - file: manual/rerunning
+      - file: manual/api
+      - file: manual/benchmarks
+      - file: manual/development
+      - file: manual/build
+      - file: sources

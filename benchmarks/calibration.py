@@ -1,0 +1,31 @@
+"""The predictive method's breach probability in worlds beyond the book's five."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+from joblib import Parallel, delayed
+
+from benchmarks.more_worlds import DESIGN, HELD_OUT
+from oprisk.experiments import score, trial
+from oprisk.worlds import World, true_distribution
+
+HISTORIES, TRUE_YEARS, LEVEL = 60, 400_000, 0.999
+
+
+def _row(world: World) -> list[str]:
+    fits = pd.concat(trial(world, 10, seed, LEVEL, ["predictive"]) for seed in range(HISTORIES))
+    s = score(fits, true_distribution(world, TRUE_YEARS, 0), LEVEL)
+    misses = ["breach"] * bool(s["breach"] > 0.0025) + ["ratio"] * bool(s["ratio"] > 1.5)
+    return [
+        str(world.__doc__),
+        "no" if world in HELD_OUT else "yes",
+        f"{s['breach']:.2%} ± {s['error']:.2%}",
+        f"{s['ratio']:.2f}",
+        f"**misses {' and '.join(misses)}**" if misses else "met",
+    ]
+
+
+def other_worlds() -> Iterator[list[str]]:
+    """Score each world as the calibration chapter does."""
+    yield ["World", "Used in design", "Breach ± s.e.", "Ratio", "Target"]
+    yield from Parallel(-1)(delayed(_row)(world) for world in HELD_OUT + DESIGN)

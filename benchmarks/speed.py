@@ -1,0 +1,141 @@
+"""Timings and peak memory. Each function yields a header and then the rows of a table."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oprisk import assess, synthesize, worlds
+from oprisk.independence import g_squared
+from oprisk.structure import learn_structure
+from oprisk.windows import discretize, equal_bins
+
+Table = Iterator[list[str]]
+
+
+def timed(function: Callable[..., Any], *args: Any, **kwargs: Any) -> tuple[Any, float]:
+    """Return a call's result and its seconds."""
+    began = time.perf_counter()
+    return function(*args, **kwargs), time.perf_counter() - began
+
+
+def apart(code: str, **settings: Any) -> tuple[str, str]:
+    """Run code in a new Python. Return what it prints, and its time and peak memory (Linux)."""
+    code += "\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    output, seconds = timed(subprocess.check_output, [sys.executable, "-c", code], **settings)
+    *printed, kilobytes = output.decode().split()
+    return " ".join(printed), f"{seconds:.1f} s, {int(kilobytes) / 1e6:.2f} GB"
+
+
+def generator() -> Table:
+    """The fast generator over many seeds, against the swaps, and at 56 processes."""
+    yield ["Measure", "Result", "Target"]
+    synthesize(length=50, tau=1, algorithm="swap", goal=1e9)  # compile before timing
+    runs = [timed(synthesize, seed=seed) for seed in range(100)]
+    seconds = [s for _, s in runs]
+    yield ["Largest D in 100 seeds", f"{max(x.attrs['distance'] for x, _ in runs):.2f}", "≤ 8"]
+    yield ["Time: median, slowest", f"{np.median(seconds):.2f} s, {max(seconds):.2f} s", ""]
+    for seed, (series, fast) in enumerate(runs[:5]):
+        goal = series.attrs["distance"]
+        swapped, slow = timed(synthesize, seed=seed, algorithm="swap", goal=goal / 9)
+        yield [
+            f"Seed {seed}: fast to D = {goal:.1f}, swaps to {swapped.attrs['distance']:.1f}",
+            f"{fast:.2f} s against {slow:.1f} s: {slow / fast:.0f} times sooner",
+            "≥ 10 times",
+        ]
+    fit, cost = apart("import oprisk; print(oprisk.synthesize([1] * 56).attrs['distance'] / 56**2)")
+    yield ["56 processes: D per pair", f"{float(fit):.2f}", "≤ 1.5"]
+    yield ["56 processes: time and memory", cost, "minutes, < 2 GB"]
+
+
+def structure() -> Table:
+    """PC on 56 nodes and 520 records of a known graph, with conditioning sets up to two."""
+    import pyagrum
+    from causallearn.search.ConstraintBased.PC import pc
+    from pgmpy.causal_discovery import PC
+
+    rng = np.random.default_rng(0)
+    sums = pd.DataFrame(rng.gamma(4, size=(520, 56)), columns=[f"P{i}" for i in range(56)])
+    for child in range(1, 56):
+        for parent in rng.choice(child, min(child, rng.integers(1, 3)), replace=False):
+            sums.iloc[:, child] += 0.7 * sums.iloc[:, parent]
+    records = discretize(sums, equal_bins(sums))
+    ours, seconds = timed(learn_structure, records)
+
+    def pgmpy(test: Any) -> set:
+        search = PC("stable", test, significance_level=0.05, max_cond_vars=2, show_progress=False)
+        return set(map(frozenset, search.fit(records.astype("category")).skeleton_.edges))
+
+    def our_test(x: str, y: str, given: list[str], significance_level: float) -> bool:
+        return g_squared(records, x, y, given)[2] > significance_level
+
+    def causal_learn() -> set:
+        graph = pc(records.to_numpy(), 0.05, "gsq", show_progress=False, max_k=2).G.graph
+        return {frozenset(records.columns[pair]) for pair in np.argwhere(graph)}
+
+    def miic() -> set:
+        dag = pyagrum.BNLearner(records).useMIIC().learnDAG()
+        return {frozenset(records.columns[list(arc)]) for arc in dag.arcs()}
+
+    yield ["Program", "Seconds", "Times ours", "Links", "Links that differ from ours"]
+    yield ["oprisk", f"{seconds:.2f}", "1", str(len(ours.edges)), ""]
+    peers = {
+        "pgmpy PC, stock G²": lambda: pgmpy("g_sq"),
+        "pgmpy PC, our G²": lambda: pgmpy(our_test),
+        "causal-learn PC, G²": causal_learn,
+        "pyAgrum MIIC (another algorithm)": miic,
+    }
+    for name, learn in peers.items():
+        links, taken = timed(learn)
+        counts = len(links), len(links ^ ours.skeleton)
+        yield [name, f"{taken:.2f}", f"{taken / seconds:.1f}", *map(str, counts)]
+
+
+def analyst() -> Table:
+    """What someone with a loss file waits for."""
+    yield ["Task", "Result"]
+    losses = worlds.history(worlds.heavy, 10, 0)
+    yield ["One predictive assessment: 10 years, 3 processes", f"{timed(assess, losses)[1]:.2f} s"]
+    command = [sys.executable, "-m", "oprisk", "--help"]
+    yield ["`oprisk --help`", f"{timed(subprocess.check_output, command)[1]:.2f} s"]
+    with tempfile.TemporaryDirectory() as folder:
+        for events in (250_000, 1_000_000):
+            path, many = (
+                Path(folder, "losses.csv"),
+                losses.sample(events, replace=True, random_state=0),
+            )
+            many.round({"amount": 2}).to_csv(path, index=False)
+            cost = apart(f"import oprisk; oprisk.read_register({str(path)!r})")[1]
+            yield [f"Reading {events:,} events, imports included", cost]
+
+
+def book() -> Table:
+    """The site from a cold cache, and again after a change of prose, in a copy of the sources."""
+    yield ["Build", "Seconds", "Target"]
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "copy")
+        shutil.copytree(
+            Path(__file__).parent.parent, copy, ignore=shutil.ignore_patterns(".*", "_build")
+        )
+        command = [sys.executable, "-m", "oprisk", "book"]
+        settings = {"cwd": copy, "env": {**os.environ, "OPRISK_CACHE": folder}}
+        yield [
+            "Cold cache",
+            f"{timed(subprocess.check_output, command, **settings)[1]:.0f}",
+            "about 300",
+        ]
+        with (copy / "notebooks" / "06_results.py").open("a") as source:
+            source.write("\n# %% [markdown]\n# One more sentence.\n")
+        yield [
+            "Only prose changed",
+            f"{timed(subprocess.check_output, command, **settings)[1]:.0f}",
+            "< 60",
+        ]

@@ -1,0 +1,43 @@
+"""Writing results into a folder without touching anything that oprisk did not put there."""
+
+import json
+import shutil
+from pathlib import Path
+
+from oprisk.checks import InputError
+
+
+def _manifest(out: Path, kind: str) -> Path:
+    return out / f".oprisk-{kind}"
+
+
+def claim(out: Path, kind: str) -> set[str]:
+    """Check that `out` is new, empty or holds an earlier `kind`, and return that one's files."""
+    if not out.exists():
+        return set()
+    try:
+        return set(json.loads(_manifest(out, kind).read_text()))
+    except (OSError, ValueError, TypeError):
+        if out.is_dir() and not any(out.iterdir()):
+            return set()
+    raise InputError(f"{out} exists and is not an oprisk {kind}. Choose a new folder for --out.")
+
+
+def publish(finished: Path, out: Path, kind: str) -> None:
+    """Replace the earlier `kind` in `out` by the files in `finished`. Other files stay."""
+    old = claim(out, kind)
+    new = {path.relative_to(finished).as_posix() for path in finished.rglob("*") if path.is_file()}
+    for name in new - old:
+        if (out / name).exists():
+            raise InputError(f"{out / name} is not from oprisk. Move it, or choose another --out.")
+    out.mkdir(parents=True, exist_ok=True)
+    _manifest(out, kind).write_text(json.dumps(sorted(old | new)))
+    for name in new:
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(finished / name, out / f"{name}.part")
+    for name in new:  # only once everything is on the disk
+        (out / f"{name}.part").replace(out / name)
+    for path in list(out.rglob("*")):
+        if path.relative_to(out).as_posix() in old - new:
+            path.unlink()
+    _manifest(out, kind).write_text(json.dumps(sorted(new)))

@@ -1,0 +1,30 @@
+"""Numbers as people read them."""
+
+import math
+from numbers import Integral, Real
+
+
+def figure_text(value: object, spec: str | None = None) -> str:
+    """Format a value: by `spec` if given, and otherwise to three digits or to whole units."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return "–" if value is None else str(value)
+    if not math.isfinite(x := float(value)):
+        return "–" if math.isnan(x) else "infinite"
+    if spec:
+        return format(x, spec)
+    return f"{x:,.0f}" if isinstance(value, Integral) or abs(x) >= 100 else f"{x:.3g}"
+
+
+def rounded(amount: float) -> str:
+    """Format an estimate to three significant digits, so that it claims no false precision."""
+    return figure_text(float(f"{amount:.3g}"))
+
+
+def percent(level: float) -> str:
+    """Format a confidence level: 0.999 gives "99.9%"."""
+    return f"{100 * level:.6g}%"
+
+
+def with_error(mean: float, error: float, spec: str = ".2f") -> str:
+    """Format an estimate and its uncertainty."""
+    return f"{mean:{spec}} ± {error:{spec}}"

@@ -1,0 +1,124 @@
+"""The built site, in a real browser with the network off."""
+
+import os
+import shutil
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+from playwright.sync_api import sync_playwright
+
+from oprisk.publishing.execution import SOURCES, notebook_names
+
+SITE = SOURCES / "_build" / "html"
+MANUAL = ["build", *(path.stem for path in sorted((SOURCES / "book/manual").glob("*.md")))]
+PAGES = [
+    "index",
+    "sources",
+    *(f"manual/{n}" for n in MANUAL),
+    *(f"notebooks/{n}" for n in notebook_names()),
+]
+
+
+def need(found, message):
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+    return found
+
+
+@pytest.fixture(scope="module", autouse=True)
+def built():
+    need((SITE / "index.html").exists(), "The site is not built: run `make book` first.")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    paths = map(shutil.which, ("chromium", "google-chrome", "chromium-browser"))
+    path = need(next(filter(None, paths), None), "There is no Chromium on the path.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def tab(browser):
+    """A phone-sized tab that fails the test on any script error or request that is not a file."""
+    context = browser.new_context(viewport={"width": 375, "height": 700}, offline=True)
+    tab, problems = context.new_page(), []
+    tab.on("pageerror", lambda error: problems.append(str(error)))
+    tab.on("requestfailed", lambda request: problems.append(request.url))
+    yield tab
+    context.close()
+    assert problems == []
+
+
+def soup(path):
+    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_typeset_and_fits_a_phone(tab, name):
+    tab.goto((SITE / f"{name}.html").as_uri())
+    if equations := tab.locator("article .math").count():
+        tab.wait_for_function(
+            f"document.querySelectorAll('.math mjx-container').length == {equations}"
+        )
+    assert tab.locator("mjx-merror, .output.stderr").count() == 0
+    assert tab.evaluate("[...document.querySelectorAll('article img')].every(i => i.naturalWidth)")
+    assert tab.evaluate("document.documentElement.scrollWidth") <= 375
+    assert not tab.evaluate("document.querySelector('.bd-article-container').scrollWidth > 375")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_lead_somewhere(name):
+    page, ids = SITE / f"{name}.html", {}
+    for link in soup(page).select("a[href]"):
+        url = urlsplit(link["href"])
+        if not url.scheme:
+            target = (page.parent / unquote(url.path)) if url.path else page
+            assert target.is_file(), link
+            if url.fragment:
+                ids[target] = ids.get(target) or {tag["id"] for tag in soup(target).select("[id]")}
+                assert unquote(url.fragment) in ids[target], link
+
+
+def test_search_finds_a_chapter(tab):
+    tab.goto((SITE / "search.html").as_uri() + "?q=Friedman")
+    tab.wait_for_selector("#search-results a[href*='audit']")
+    assert "audit" in tab.inner_text("#search-results").lower()
+
+
+def test_every_claim_on_the_scorecard_has_a_measurement_and_a_verdict():
+    rows = soup(SITE / "index.html").select(".scorecard tbody tr")
+    verdicts = [
+        tag
+        for name in notebook_names()
+        for tag in soup(SITE / f"notebooks/{name}.html").select(".finding")
+    ]
+    assert len(rows) == len(verdicts) > 0
+    findings = {tag.get_text() for tag in verdicts}
+    for row in rows:
+        assert (
+            f"{row.select_one('.verdict').get_text()} {row.select('td')[1].get_text().strip()}"
+            in findings
+        )
+
+
+@pytest.mark.parametrize("name", notebook_names())
+def test_a_chapter_offers_its_notebook_and_describes_its_figures(name):
+    page = soup(SITE / f"notebooks/{name}.html")
+    link = page.select_one("a[href$='.ipynb']")["href"]
+    text = Path(SITE, "notebooks", link).read_text("utf-8")
+    nbformat.validate(nbformat.reads(text, 4))
+    assert str(SOURCES) not in text
+    assert all(" " in image["alt"] for image in page.select("article img"))
+
+
+def test_the_exhibits_data_can_be_downloaded():
+    links = soup(SITE / "notebooks/06_results.html").select("a[download]")
+    tables = {link["href"]: pd.read_csv(SITE / "notebooks" / link["href"]) for link in links}
+    assert list(tables) == ["figure1_top.csv", "figure1_bottom.csv", "table1.csv", "figure2.csv"]
+    assert tables["figure1_top.csv"]["obtained"][0] == pytest.approx(1)
+    assert list(tables["table1.csv"]["T"]) == list(tables["figure2.csv"]["T"])

@@ -1,0 +1,58 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import oprisk
+
+DANISH = oprisk.DANISH_FIRES
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, oprisk.cli; sys.exit(bool({'numpy', 'pandas'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_json_holds_the_apis_numbers(run):
+    done = run("var", DANISH, "--json", "--seed", 3)
+    printed, expected = (
+        json.loads(done.stdout),
+        oprisk.assess(oprisk.read_register(DANISH).losses, seed=3),
+    )
+    assert printed["total_var"] == expected.total_var
+    assert printed["var"] == expected.var.to_dict()
+    assert (printed["window"], len(printed["edges"])) == (expected.window, len(expected.edges))
+    assert (printed["rows_used"], round(printed["total_loss"], 2)) == (2167, 7335.49)
+    assert all(warning in done.stderr for warning in printed["warnings"])
+
+
+def test_the_table_is_short_and_cannot_steer_the_terminal(run, write):
+    path = write("date,process,amount\n2020-01-01,\x1b[2Jx,5\n2021-01-01,欺诈,6\n")
+    done = run("var", path, "--method", "lda")
+    assert "Total VaR" in done.stdout
+    assert "欺诈" in done.stdout
+    assert "\x1b" not in done.stdout + done.stderr
+    assert len(done.stdout.splitlines()) < 15
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["var", "missing.csv"], "does not exist"),
+        (["var", DANISH, "--level", "99.9"], "write 0.999"),
+        (["var", DANISH, "--level", "nan"], "finite"),
+        (["var", DANISH, "--date", "When"], "'When'"),
+        (["var", DANISH, "--window", "99999"], "longer than the history"),
+        (["report", DANISH, "--out", "r", "--level", "nan"], "finite"),
+        (["report", DANISH, "--out", "r", "--window", "99999"], "longer than the history"),
+        (["book", "-p", "tua", "50"], "Did you mean 'tau'"),
+        (["book", "-p", "tau", "x"], "tau must be"),
+    ],
+)
+def test_bad_input_exits_2_with_a_message(run, tmp_path, arguments, message):
+    done = run(*arguments)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not any(tmp_path.iterdir())
