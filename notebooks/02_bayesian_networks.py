@@ -74,8 +74,8 @@ table(joint, {"by hand": ".4f", "pgmpy": ".4f"}, index=False)
 
 # %% tags=["remove-cell"]
 tell(
-    usual=f"{network.marginals().loc[1, 'Payments']:.1%}",
-    given=f"{network.marginals({'Fraud': 1}).loc[1, 'Payments']:.1%}",
+    usual=f"{network.marginals.loc[1, 'Payments']:.1%}",
+    given=f"{network.given({'Fraud': 1}).loc[1, 'Payments']:.1%}",
     records=records,
     alpha=alpha,
 )
@@ -125,7 +125,7 @@ table(tests, {"G²": ".1f", "p-value": ".3f"}, index=False)
 # a common effect, a *collider*, become dependent once the effect is known. A chain leaves none,
 # since reversing all its arrows fits equally well.
 
-# %%
+# %% tags=["hide-input"]
 a, b = rng.random((2, records)) < 0.3
 collider = pd.DataFrame(
     {"Fraud": a, "IT": b, "Payments": rng.random(records) < 0.1 + 0.4 * a + 0.4 * b}

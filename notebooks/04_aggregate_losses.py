@@ -36,8 +36,8 @@ rng = np.random.default_rng(seed)
 # %% [markdown]
 # ## Step 1: sum over windows
 #
-# The daily losses come from the generator of the [next chapter](05_synthetic_data.ipynb). Record
-# $k$ of the paper's *extracted database* is the sum of days $(k-1)T + 1$ to $kT$.
+# The daily losses come from the generator of the [next chapter](05_synthetic_data.ipynb). Each
+# record of the paper's *extracted database* is the sum of $T$ consecutive days.
 
 # %%
 daily = cached(oprisk.synthesize, means, length, tau, seed=seed)
@@ -77,7 +77,7 @@ show(fig, "The window sums of the first process, counted in equal bins")
 
 # %%
 network = paper_network(sums, states=states, alpha=alpha)
-marginals = network.marginals()
+marginals = network.marginals
 table(marginals.rename_axis("state"), ".3f")
 
 # %% tags=["hide-input"]
@@ -86,6 +86,9 @@ draw_graph(ax, network.structure)
 show(fig, "The network learned from the window sums")
 
 # %% [markdown]
+# These processes move almost as one, so any missing link is one that the third process
+# [explains away](audit.ipynb#which-links-are-found). It is no sign of independence.
+#
 # ## Step 4: convolve to the horizon
 #
 # If windows are independent and alike, the loss over two of them has the distribution

@@ -80,13 +80,12 @@ show(fig, "A short series before and after swapping, and its correlation functio
 # %% [markdown]
 # At full size, three more things are needed.
 #
-# - **A cheaper $D$.** One exchange changes only two terms of each sum, so the package updates $D$
-#   in compiled code instead of recomputing it.
-# - **A basin.** The paper draws more values than it keeps, and lets a swap bring in a spare. It
-#   does not say how many. We draw twice as many.
-# - **A start and a stop.** We start with all covariances positive, because [swaps cannot change
-#   their sign](audit.ipynb#does-the-generator-reach-its-target), and stop when 50,000 tries lower
-#   $D$ by under 1%.
+# - **A cheaper $D$.** One exchange changes only a few terms of each sum, so the package updates
+# $D$ in compiled code instead of recomputing it. - **A basin.** The paper draws more values than
+# it keeps, and lets a swap bring in a spare. It does not say how many. We draw twice as many. -
+# **A start and a stop.** We start with all covariances positive, because [swaps cannot change
+# their sign](audit.ipynb#does-the-generator-reach-its-target), and stop when 50,000 tries lower
+# $D$ by under 1%.
 
 # %%
 swapped = cached(oprisk.synthesize, means, length, tau, seed=seed, algorithm="swap")
@@ -97,8 +96,8 @@ swapped = cached(oprisk.synthesize, means, length, tau, seed=seed, algorithm="sw
 # Nearly every random swap is rejected. The gradient of $D$ says which way *every* value should
 # move, for the cost of a few Fourier transforms. The package's default generator keeps a free
 # guide series, arranges the drawn values in the guide's rank order, and moves the guide down the
-# gradient. It minimises the same $D$, uses no basin, and stops at about the level where the swaps
-# do.
+# gradient. It starts every process from one series, fitted alone in the same way. It minimises
+# the same $D$, uses no basin, and stops at about the level where the swaps do.
 
 # %%
 fast = cached(oprisk.synthesize, means, length, tau, seed=seed)
@@ -117,7 +116,7 @@ show(fig, "D falling under random swaps and under gradient steps")
 summary = {
     name: {
         "D": series.attrs["distance"],
-        "fitted": "yes" if series.attrs["fitted"] else "no",
+        "fitted": series.attrs["fitted"],
         "steps": series.attrs["trace"][-1][0],
         "mean of P1": series["P1"].mean(),
         "same-day correlation": series.corr().iloc[0, -1],

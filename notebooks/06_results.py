@@ -105,13 +105,16 @@ networks = {T: paper_network(aggregate(series, T), states=states, alpha=alpha) f
 
 # %% tags=["hide-input"]
 rows = -(-len(windows) // 3)
-fig, axes = plt.subplots(rows, 3, figsize=(7, 1.45 * rows), squeeze=False)
+fig, axes = plt.subplots(rows, 3, figsize=(7.5, 1.45 * rows), squeeze=False)
 for ax in axes.flat:
     ax.axis("off")
 for ax, (T, network) in zip(axes.T.flat, networks.items(), strict=False):
     draw_graph(ax, network.structure, numbered=True)
     ax.set_xlim(-2.1, 1.5)
-    ax.text(0, 0.8, f"T = {T}", transform=ax.transAxes, weight="bold")
+    ax.add_patch(
+        plt.Rectangle((0, 0), 1, 1, transform=ax.transAxes, fill=False, ec="0.8", clip_on=False)
+    )
+    ax.text(0.04, 0.82, f"T = {T}", transform=ax.transAxes, weight="bold")
 show(fig, "Table 1: the learned graph for each window, reading down the columns")
 graphs = {T: network.structure for T, network in networks.items()}
 listing = {
@@ -177,11 +180,11 @@ independent = pd.DataFrame([one["sampled"] for one in surveys])
 readings = {"data_sets": independent, "samplings": resampled}
 titles = [
     f"{realizations} independent data sets",
-    f"{realizations} samplings of the data set above",
+    f"{realizations} samplings of the data set of Table 1",
 ]
 fig, axes = plt.subplots(2, sharex=True, sharey=True, figsize=(7.5, 5.4))
 for i, (ax, values) in enumerate(zip(axes, readings.values(), strict=True)):
-    ax.errorbar(windows, values.mean(), values.std(), fmt="o", color=f"C{i}")
+    ax.errorbar(windows, values.mean(), values.std(), fmt="o", ms=2.5, capsize=4, color=f"C{i}")
     ax.axvline(60, color="0.6", ls=":")
     ax.set(
         title=f"{titles[i]}: mean ± one standard deviation",

@@ -51,10 +51,13 @@ right.axvline(result.total_var, color="C1", label="the paper's VaR")
 right.axhline(1 - level, color="0.5", ls=":", label="the promise")
 right.set(xlabel="total loss in a year", ylabel="probability of losing more")
 money_axis(right, "x")
-right.legend(loc="lower left")
+right.legend(loc="upper right")
 show(fig, "The learned graph, and the paper's VaR on the true curve of exceedance probabilities")
 tell(
     links=len(result.edges),
+    right=len(
+        result.network.structure.skeleton & {frozenset(("P1", "P2")), frozenset(("P2", "P3"))}
+    ),
     events=len(register),
     var=rounded(result.total_var),
     true=rounded(truth.quantile(level)),
@@ -63,12 +66,12 @@ tell(
 )
 
 # %% [markdown]
-# From {glue:text}`events` losses, the method finds {glue:text}`links` of three possible links,
-# where the true chain has two. Its VaR is {glue:text}`var` and the true one is {glue:text}`true`,
-# so it would be breached in {glue:text}`breach` of years against a promise of
-# {glue:text}`promise`. One history proves nothing either way, but the paper never makes this
-# comparison. Its test is that the VaR agrees with *itself* across windows, and a VaR can be
-# steady and still be wrong.
+# From {glue:text}`events` losses, the method draws {glue:text}`links` of the three possible
+# links, among them {glue:text}`right` of the chain's two. Its VaR is {glue:text}`var` and the
+# true one is {glue:text}`true`, so it would be breached in {glue:text}`breach` of years against a
+# promise of {glue:text}`promise`. One history proves nothing either way, but the paper never
+# makes this comparison. Its test is that the VaR agrees with *itself* across windows, and a VaR
+# can be steady and still be wrong.
 #
 # ## What is left open
 #

@@ -6,8 +6,9 @@
 # **ambiguity** is a step that the paper leaves open and that we settled our own way: the authors
 # may have chosen otherwise, and been right to.
 #
-# Each verdict is computed by the rule stated above it. Unless a section says otherwise, ± is one
-# standard deviation between independent data sets.
+# Each verdict is computed by the rule stated above it, on the {glue:text}`realizations`
+# independent data sets of [Figure 2](06_results.ipynb#figure-2-var-against-the-window). Unless a
+# section says otherwise, ± is one standard deviation between independent data sets.
 
 # %% tags=["parameters", "hide-cell"]
 # Defaults. Change them here, or pass them to papermill or `oprisk book` with -p NAME VALUE.
@@ -62,7 +63,7 @@ def spread(values: pd.Series | np.ndarray, spec: str = ".2f") -> str:
     return with_error(np.mean(values), np.std(values, ddof=1), spec)
 
 
-# %%
+# %% tags=["hide-input"]
 setting = {"means": means, "length": length, "tau": tau, "algorithm": algorithm}
 data_sets = cached_map(
     oprisk.synthesize, [{**setting, "seed": seed + i} for i in range(realizations)]
@@ -85,15 +86,14 @@ tell(realizations=realizations, starts=starts, level=percent(level), T=long[0], 
 #
 # Equation 3 divides by $\operatorname{cov}(l_i, l_j)$. To change that covariance's sign, swaps
 # must carry it through zero, where $c_{ij}$ and so $D$ blow up. An algorithm that only goes
-# downhill is trapped on the side where it began. Three series cannot all be strongly related with
-# one pair opposed and two agreed, or with all three opposed, and a random start has all three
-# signs positive only one time in eight.
+# downhill is trapped on the side where it began. A good fit needs the series to move together,
+# and three random series have all their covariances positive only one time in eight.
 #
 # We run {glue:text}`starts` random starts, and the same draws nudged to start positive, each cut
 # short after 100,000 swaps.
 
 
-# %%
+# %% tags=["hide-input"]
 def swapped(**options: object) -> pd.DataFrame:
     with warnings.catch_warnings(action="ignore", category=PoorFitWarning):  # cut short on purpose
         return cached(oprisk.synthesize, means, length, tau, algorithm="swap", **options)
@@ -197,7 +197,7 @@ verdict(
 # \rho_1 = \frac{(1 - e^{-u})^2}{2\,(u - 1 + e^{-u})} \;\approx\; \frac{\tau}{2T} \quad \text{for long windows.}
 # $$
 #
-# It falls like $1/T$, not exponentially. The paper's rule does hold from the second lag on: each
+# It falls like $1/T$, not exponentially. The paper's rate of decay does hold from there on: each
 # further window multiplies $\rho_1$ by $e^{-u}$.
 
 # %%
@@ -228,7 +228,7 @@ show(fig, "Lag-1 correlation of window sums: the measurements beside the rule an
 rule, gap = np.exp(-25 / tau), abs(lag_one[25].mean() - np.exp(-25 / tau))
 verdict(
     "decay",
-    f"At T = 25, neighbouring windows correlate by {spread(lag_one[25], '.3f')}. The rule gives "
+    f"At T = 25, neighbouring windows correlate by {spread(lag_one[25])}. The τ/T rule gives "
     f"{rule:.2f} and the derivation {window_correlation(25, tau):.2f}.",
     holds=gap <= 2 * lag_one[25].std(),
     roughly=gap <= 0.1,
@@ -264,7 +264,7 @@ shift = by_value.div(by_value["midpoint"], axis=0).mean() - 1
 summary = pd.DataFrame(
     {"total VaR": by_value.mean(), "±": by_value.std(), "against midpoint": shift}
 )
-table(summary.rename_axis("a bin stands for its"), {"against midpoint": "+.0%"})
+table(summary.rename_axis("bin_value"), {"against midpoint": "+.0%"})
 tell(
     shift=f"{shift['upper']:.0%}",
     between=f"{by_value['midpoint'].std() / by_value['midpoint'].mean():.1%}",
@@ -272,8 +272,8 @@ tell(
 
 # %% [markdown]
 # The choice moves the VaR by {glue:text}`shift` either way, where data sets differ by
-# {glue:text}`between`. Without it, the height of the paper's Figure 2 cannot be reproduced, only
-# its shape. We use midpoints, and `bin_value` selects the others.
+# {glue:text}`between`. Without knowing it, the height of the paper's Figure 2 cannot be
+# reproduced, only its shape. We use midpoints, and `bin_value` selects the others.
 #
 # ## What if the window does not divide the horizon?
 #
@@ -315,7 +315,7 @@ tell(
 # is exceeded twice as often as promised.
 #
 # **Rule.** Reproduced if the estimator is exceeded within 10% of the promised rate; with a caveat
-# if it is not, but the VaR is within 2% of the exact one.
+# if within 50%.
 
 # %%
 network = paper_network(aggregate(data_sets[0], long[0]), states=states, alpha=alpha)
@@ -333,10 +333,10 @@ ax.legend()
 show(fig, "The true exceedance probability of the sampling estimator, over many repeats")
 verdict(
     "estimator",
-    f"It is exceeded with probability {with_error(exceeded.mean(), stats.sem(exceeded), '.3%')} "
+    f"The estimate is exceeded with probability {with_error(exceeded.mean(), stats.sem(exceeded), '.3%')} "
     f"(standard error), not {percent(1 - level)}. The VaR is off by {spread(shortfall, '.2%')}.",
     holds=abs(exceeded.mean() / (1 - level) - 1) < 0.1,
-    roughly=abs(shortfall.mean()) < 0.02,
+    roughly=abs(exceeded.mean() / (1 - level) - 1) < 0.5,
 )
 
 # %% [markdown]
@@ -406,7 +406,8 @@ verdict(
 # %% [markdown]
 # ## Does the network change the VaR?
 #
-# *An error of emphasis: capturing correlations is given as the method's main advantage.*
+# *Implied, not stated: the paper gives capturing correlations as its main advantage over the
+# LDA.*
 #
 # The VaR uses only each process's marginal distribution, and the total is a plain sum. But a
 # network fitted by counting gives back the histograms as its marginals. For a child $Y$ of one
@@ -439,8 +440,8 @@ summary = pd.DataFrame({"mean total VaR": by_graph.mean(), "largest change": eff
 table(summary.rename_axis("graph"), {"largest change": ".3%"})
 verdict(
     "network",
-    f"Removing every link changes the total VaR by {spread(effect['learned'], '.2%')}, and by at "
-    f"most {effect['learned'].max():.2%} in {realizations} data sets.",
+    f"Removing every link changes the total VaR in {(effect['learned'] > 1e-9).sum()} of "
+    f"{realizations} data sets, by at most {effect['learned'].max():.2%}.",
     holds=effect["learned"].mean() > 0.05,
     roughly=effect["learned"].mean() > 0.01,
 )

@@ -3,7 +3,7 @@
 #
 # A 99.9% VaR promises to be breached one year in a thousand. No real history can check that, but
 # a simulated world can, because we may run it for as long as we like. We give each method many
-# ten-year histories of a world, and look up how often the world's true years exceed each VaR.
+# histories of a world, and look up how often the world's true years exceed each VaR.
 
 # %% tags=["parameters", "hide-cell"]
 # Defaults. Change them here, or pass them to papermill or `oprisk book` with -p NAME VALUE.
@@ -104,7 +104,7 @@ for ax, ideal, limit, label in [
     money_axis(ax, "x")
 left.set(xlim=(70 * floor, None), ylim=(len(WORLDS) - 0.5, -0.5))
 left.set_yticks(range(len(WORLDS)), WORLDS)
-right.set_xticks([0.5, 1, 1.5, 2])
+right.set_xticks([0.5, 1, 1.5, 3])
 fig.legend(loc="outside upper center", ncols=4, title="line: ideal; grey: outside the target")
 show(fig, "Breach probability and ratio to the true VaR, for each method in each world")
 
@@ -115,7 +115,8 @@ def readable(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"breach ± standard error": breach, "ratio": frame["ratio"]}, frame.index)
 
 
-table(readable(scores).assign(target=np.where(scores["met"], "met", "missed")), {"ratio": ".2f"})
+listing = readable(scores).assign(target=np.where(scores["met"], "met", "missed"))
+table(listing.reset_index("method"), {"ratio": ".2f"})
 download(scores, "calibration.csv")
 ours, paper = (scores.xs(name, level="method") for name in ("predictive", "paper"))
 met = scores["met"].groupby("method", sort=False).sum()
@@ -131,19 +132,22 @@ tell(
     ours=f"{ours['breach'].min():.2%} to {ours['breach'].max():.2%}",
     ratios=f"{ours['ratio'].min():.2f} to {ours['ratio'].max():.2f}",
     histories=histories,
+    years=years,
     level=percent(level),
 )
 
 # %% [markdown]
-# The averages are over {glue:text}`histories` histories, and a few unlucky ones dominate them: a
-# bank whose ten years happened to be calm gets too low a VaR from every method. The predictive
-# method's 90% interval contained the true VaR in {glue:text}`covered` of histories, depending on
-# the world.
+# The averages are over {glue:text}`histories` histories of {glue:text}`years` years, and a few
+# unlucky ones dominate them: a bank whose years happened to be calm gets too low a VaR from every
+# method. The predictive method's 90% interval contained the true VaR in {glue:text}`covered` of
+# histories, depending on the world.
 #
 # These five worlds were among those used to design the predictive method, though with other
 # histories. The [benchmarks](../manual/benchmarks.md#calibration-in-other-worlds) score it on
 # many more, including some that played no part in its design, and it does not meet the target in
 # all of them.
+#
+# ## Does the paper's VaR keep its promise?
 #
 # **Rule.** The paper's VaR keeps its promise if it is breached at most {glue:text}`limit` of the
 # time in every world; with a caveat if so in the persistent world, which resembles its own data.
@@ -166,9 +170,9 @@ verdict(
 # **A change of regime.** In the last case, the bursts world triples its rate of losses for the
 # final fifth of the history, and stays that way. The method averages the old world with the new.
 
-# %%
+# %% tags=["hide-input"]
 half, cases = max(histories // 2, 3), {}
-for name in ("persistent", "heavy", "bursts"):
+for name in ("heavy", "bursts"):
     cases[f"{name}, two years"] = score(
         fit(WORLDS[name], 2, half, ["predictive"]), truths[name], level
     )

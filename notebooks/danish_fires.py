@@ -23,7 +23,7 @@ from scipy import stats
 
 import oprisk
 from oprisk.history import as_history
-from oprisk.lda import Cell, compound, fit_gpd
+from oprisk.lda import compound, fit_gpd, spliced_cell
 from oprisk.publishing.formats import percent, rounded
 from oprisk.publishing.page import caution, say, show, start, table, tell
 from oprisk.publishing.plots import draw_graph, money_axis, plot_history
@@ -141,12 +141,8 @@ show(fig, "The networks that the predictive method and the paper's method learn 
 
 
 # %%
-def survival(x: np.ndarray) -> np.ndarray:
-    seen = 1 - np.searchsorted(np.sort(fires), np.minimum(x, tail_threshold), "right") / len(fires)
-    return seen * stats.genpareto.sf(x, shape, tail_threshold, scale)
-
-
-whole_fires, _ = compound([Cell(len(fires) * 365 / len(daily), survival, mean=fires.mean())], level)
+cell = spliced_cell(fires, count=len(fires) * 365 / len(daily), splice=tail_threshold)
+whole_fires, _ = compound([cell], level)
 
 # %% tags=["hide-input"]
 rows = {

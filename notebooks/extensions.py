@@ -70,11 +70,10 @@ show(fig, "The network and the total VaR under three sets of constraints")
 # \frac{n}{n + w}\, p_\text{data} + \frac{w}{n + w}\, p_\text{expert}.
 # $$
 #
-# Suppose that the head of IT expects a typical window to cost 20,000, give or take a factor of
-# two.
+# Suppose the opinion is that a typical window will cost IT 5,000, give or take a factor of two.
 
 # %%
-opinion, weights = stats.lognorm(np.log(2), scale=20_000), [0, 1, 4, 16, 64]
+opinion, weights = stats.lognorm(np.log(2), scale=5000), [0, 1, 4, 16, 64]
 with_prior = {
     method: [
         oprisk.assess(
@@ -109,7 +108,7 @@ table(network.what_if("Fraud").rename_axis("expected loss in a window"), {"ratio
 
 # %% [markdown]
 # This is **association, not cause**. It tells you what to expect on hearing that Fraud had a bad
-# window. It does not tell you what preventing fraud would save: asking about IT would raise the
+# window. It does not tell you what preventing fraud would save: asking about IT would move the
 # figure for Fraud too, against the flow of losses.
 #
 # ## A rolling backtest

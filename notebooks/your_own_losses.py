@@ -94,7 +94,7 @@ say(
     if result.interval
     else f"The {method} method takes its fit as certain, so it gives no interval.",
     f"The total loss should exceed the VaR in one such period in {1 / (1 - level):,.0f}. When it "
-    f"does, it is expected to reach {rounded(result.expected_shortfall)}. An average period has "
+    f"does, the expected loss is {rounded(result.expected_shortfall)}. An average period has "
     f"cost {rounded(horizon * daily.mean().sum())}. Amounts are in the unit of the file, and the "
     f"method is {method}.",
 )

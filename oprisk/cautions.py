@@ -60,6 +60,13 @@ def _trend(what: str, daily: pd.Series) -> str | None:
     if len(daily) < 360:
         return None
     blocks = aggregate(daily.to_frame(), len(daily) // 12).to_numpy()[:12, 0]
+    recent, before = blocks[10:], blocks[:10]
+    if recent.min() > before.max() > 0 and recent.mean() > 1.5 * before.mean():
+        return (
+            f"There is a recent upward trend: in the last sixth of the history, the {what} of "
+            f"losses is {recent.mean() / before.mean():.1f} times its earlier level. If that "
+            "lasts, the VaR may be too low."
+        )
     early, late = blocks[:6].sum(), blocks[6:].sum()
     if max(early, late) <= 1.15 * min(early, late):
         return None

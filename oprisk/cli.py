@@ -1,5 +1,6 @@
 """The command line. Heavy imports wait inside the commands, so that --help answers at once."""
 
+import io
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -136,6 +137,8 @@ def notebooks(out: Path) -> None:
 
 def main() -> None:
     """Run a command. Bad input ends with status 2, and a failed build with status 1."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack the letters of a name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         commands(prog_name="oprisk")
     except (InputError, OSError, BuildError) as error:

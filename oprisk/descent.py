@@ -143,13 +143,13 @@ def gradient_search(
 ) -> tuple[NDArray, list[tuple[int, float]]]:
     """Rearrange each row of `draws` until D reaches `goal` or a plateau.
 
-    Returns the series (N, L) and the trace of (gradient steps taken, best D so far).
+    Returns the best series met (N, L) and the trace of (gradient steps taken, D).
     """
     draws, target = np.sort(draws, axis=1), target.astype(np.float32)
     values = (draws / draws.std(axis=1, keepdims=True)).astype(np.float32)
     own = target.diagonal().T
     power = _spectrum(own, own).real.clip(1e-6)
-    best, lowest = _start(values, target, power, rng), [np.inf]
+    best, lowest, trace = _start(values, target, power, rng), [np.inf], []
     for pace in PACES:
         steps = _descend(best.copy(), values, target, power, ceiling, pace)
         for taken, (reached, excess, series) in enumerate(islice(steps, MOST_STEPS)):
@@ -157,9 +157,10 @@ def gradient_search(
             if reached < lowest[-1] and (excess <= CEILING_SLACK or len(lowest) > 3 * PATIENCE):
                 best = series
             lowest.append(reached if best is series else lowest[-1])
+            trace.append(reached)
             stalled = taken > PATIENCE and lowest[-1] > (1 - PLATEAU) * lowest[-PATIENCE]
             if stalled or lowest[-1] <= goal:
                 break
         if lowest[-1] <= goal:
             break
-    return _arrange(draws, best), [step for step in enumerate(lowest[1:]) if step[1] < np.inf]
+    return _arrange(draws, best), list(enumerate(trace))

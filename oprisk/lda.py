@@ -1,7 +1,7 @@
 """The loss distribution approach: independent counts and sizes, compounded by FFT."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -101,32 +101,30 @@ def fit_lognormal(amounts: NDArray, threshold: float = 0) -> tuple[float, float]
     return mu, sigma
 
 
-def _cell(
-    amounts: NDArray, count: float, dispersion: float, threshold: float, splice: float
-) -> Cell:
-    """Fit a lognormal from `threshold` to `splice`, and a generalised Pareto tail above it."""
+def lognormal_cell(amounts: NDArray, count: float, threshold: float = 0) -> Cell:
+    """Return a Poisson cell whose sizes are lognormal, given that they reach `threshold`."""
     mu, sigma = fit_lognormal(amounts, threshold)
 
     def beyond(x: NDArray | float, power: int = 0) -> NDArray:
-        """E[X^power; X > x] of the lognormal, given that it exceeds the threshold."""
+        """E[X^power; X > x]."""
         with np.errstate(divide="ignore"):
             z, z0 = ((mu - np.log(v)) / sigma for v in (np.maximum(x, threshold), threshold))
         return np.exp(power * (mu + sigma**2 / 2) + log_ndtr(z + power * sigma) - log_ndtr(z0))
 
-    if splice == np.inf:
-        return Cell(count, beyond, float(beyond(0, 1)), dispersion)
-    excesses = amounts[amounts > splice] - splice
-    shape, scale = fit_gpd(excesses)
-    share, tail = len(excesses) / len(amounts), stats.genpareto(shape, splice, scale)
-    body = (1 - share) / max(1 - float(beyond(splice)), 1e-12)
-    mean = body * (beyond(0, 1) - beyond(splice, 1))
-    mean += share * (splice + scale / (1 - shape)) if shape < 1 else np.inf
-    return Cell(
-        count,
-        lambda x: body * (beyond(x) - beyond(splice)).clip(0) + share * tail.sf(x),
-        float(mean),
-        dispersion,
-    )
+    return Cell(count, beyond, float(beyond(0, 1)))
+
+
+def spliced_cell(amounts: NDArray, count: float, splice: float) -> Cell:
+    """Return a Poisson cell with the sizes seen up to `splice`, and a Pareto tail above it."""
+    ordered, large = np.sort(amounts), amounts > splice
+    shape, scale = fit_gpd(amounts[large] - splice)
+
+    def survival(x: NDArray) -> NDArray:
+        seen = np.searchsorted(ordered, np.minimum(x, splice), side="right") / len(ordered)
+        return (1 - seen) * stats.genpareto.sf(x, shape, splice, scale)
+
+    excess = scale / (1 - shape) if shape < 1 else np.inf
+    return Cell(count, survival, float(amounts.clip(max=splice).mean() + large.mean() * excess))
 
 
 def assess_lda(
@@ -164,11 +162,13 @@ def assess_lda(
         counts = aggregate(pd.DataFrame(np.bincount(history.day[own], minlength=days)), window)[0]
         varies = frequency == "negbin" and len(counts) > 1 and counts.any()
         dispersion = max(1.0, counts.to_numpy().var(ddof=1) / counts.mean()) if varies else 1.0
-        splice = np.quantile(amounts, 1 - TAIL_SHARE) if severity == "spliced" else np.inf
-        if severity == "spliced" and (amounts > splice).sum() < FEWEST_IN_TAIL:
-            splice = np.inf
-            unspliced.append(name)
-        cells[name] = _cell(amounts, len(amounts) * horizon / days, dispersion, threshold, splice)
+        count, splice = len(amounts) * horizon / days, np.quantile(amounts, 1 - TAIL_SHARE)
+        if severity == "spliced" and (amounts > splice).sum() >= FEWEST_IN_TAIL:
+            cell = spliced_cell(amounts, count, splice)
+        else:
+            cell = lognormal_cell(amounts, count, threshold)
+            unspliced += [name] * (severity == "spliced")
+        cells[name] = replace(cell, dispersion=dispersion)
         if cells[name].mean == np.inf:
             notes.append(f"The tail fitted to {name!r} has no finite mean, nor has its shortfall.")
     if unspliced:

@@ -30,7 +30,7 @@ class Network:
 
     Attributes:
         structure: The graph.
-        tables: For each process, P(state | parents), with axes (state, *parents).
+        tables: For each process, P(state | parents), with an axis for it and for each parent.
         values: The loss in one window that each state (row) stands for, by process.
         warnings: What had to be simplified to keep the network workable.
     """
@@ -61,13 +61,18 @@ class Network:
             )
         return model
 
-    def marginals(self, given: Mapping[str, int] | None = None) -> pd.DataFrame:
-        """Return each process's state probabilities, optionally `given` some processes' states."""
+    @cached_property
+    def marginals(self) -> pd.DataFrame:
+        """The probability of each state (row), by process."""
+        return self.given({})
+
+    def given(self, states: Mapping[str, int]) -> pd.DataFrame:
+        """Return the marginals once some processes' states are known."""
         with warnings.catch_warnings():  # pgmpy warns of a deprecated module that it imports itself
             warnings.filterwarnings("ignore", "`pgmpy.estimators", FutureWarning)
             from pgmpy.inference import VariableElimination
 
-        given, inference = dict(given or {}), VariableElimination(self.model)
+        given, inference = dict(states), VariableElimination(self.model)
         return pd.DataFrame(
             {
                 name: (self.values.index == given[name]).astype(float)
@@ -83,11 +88,11 @@ class Network:
         A bad window is one in the highest state that the process has been in. The result is an
         association: it says what goes with such a window, not what the process causes.
         """
-        usual = self.marginals()
+        usual = self.marginals
         possible = np.flatnonzero(usual[choice("process", process, self.structure.nodes)])
         if len(possible) < 2:
             raise InputError(f"{process!r} is always in the same state, so it has no bad window.")
-        cases = {"usual": usual, "given": self.marginals({process: int(possible[-1])})}
+        cases = {"usual": usual, "given": self.given({process: int(possible[-1])})}
         table = pd.DataFrame({case: (p * self.values).sum() for case, p in cases.items()})
         table = pd.concat([table, table.sum().to_frame(ALL).T])
         return table.assign(ratio=table["given"] / table["usual"])

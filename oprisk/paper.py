@@ -45,7 +45,7 @@ def paper_network(
 
 def horizon_losses(network: Network, windows: float) -> dict[str, Distribution]:
     """Convolve each process's marginal distribution over a number of windows."""
-    marginals = network.marginals()
+    marginals = network.marginals
     return {
         name: convolve(network.values[name], marginals[name], windows) for name in network.tables
     }

@@ -90,10 +90,11 @@ def synthesize(
             draws, ceiling = _draw(means, marginals, length, rng), number("ceiling", ceiling, 0, 1)
             runs = []
             for _ in range(ATTEMPTS if n < 10 else 1):
-                runs.append(gradient_search(draws, imposed, rng, goal=stop, ceiling=ceiling))
-                if runs[-1][1][-1][1] <= stop:
+                series, trace = gradient_search(draws, imposed, rng, goal=stop, ceiling=ceiling)
+                runs.append((distance(series.T, imposed), series, trace))
+                if runs[-1][0] <= stop:
                     break
-            series, trace = min(runs, key=lambda run: run[1][-1][1])
+            _, series, trace = min(runs, key=lambda run: run[0])
 
     losses = pd.DataFrame(series.T, columns=[f"P{i + 1}" for i in range(n)]).rename_axis("step")
     reached = distance(losses, imposed)

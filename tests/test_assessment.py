@@ -104,6 +104,7 @@ def test_bad_tables_are_named(losses, message):
     [
         (lambda x: x[:700], "history is short"),
         (lambda x: x * np.linspace(1, 3, len(x)), "trend"),
+        (lambda x: np.r_[x, 2 * x[:730]], "recent upward trend"),
         (lambda x: np.r_[x, 5000], "One event dominates"),
         (lambda x: np.r_[x, np.zeros(900), x], "gap"),
         (lambda x: x * (np.arange(len(x)) % 600 == 0), "Fewer than 10"),

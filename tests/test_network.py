@@ -33,13 +33,13 @@ def test_without_colliders_the_marginals_are_the_histograms(sums, edges):
     assert network.model.check_model()
     for name in NAMES:
         counts = np.histogram(sums[name], 5, (0, sums[name].max()))[0]
-        assert network.marginals()[name].to_numpy() == pytest.approx(counts / 60)
+        assert network.marginals[name].to_numpy() == pytest.approx(counts / 60)
 
 
 def test_inference_matches_the_product_of_the_tables(collider):
     joint = np.einsum("a,b,cab->abc", *collider.tables.values())
-    assert collider.marginals()[NAMES[2]].to_numpy() == pytest.approx(joint.sum(axis=(0, 1)))
-    given = collider.marginals({NAMES[2]: 4})[NAMES[0]].to_numpy()
+    assert collider.marginals[NAMES[2]].to_numpy() == pytest.approx(joint.sum(axis=(0, 1)))
+    given = collider.given({NAMES[2]: 4})[NAMES[0]].to_numpy()
     assert given == pytest.approx(joint[..., 4].sum(axis=1) / joint[..., 4].sum())
 
 
@@ -62,7 +62,7 @@ def test_a_graph_too_dense_to_compute_is_thinned_with_a_warning(rng):
     sums = pd.DataFrame(rng.random((30, 20))).rename(columns=str)
     network = paper_network(sums, structure=Structure(tuple(sums), tuple(combinations(sums, 2))))
     assert "too dense" in network.warnings[0]
-    assert network.marginals().sum().to_numpy() == pytest.approx(1)
+    assert network.marginals.sum().to_numpy() == pytest.approx(1)
 
 
 @pytest.mark.parametrize(("suffix", "reader"), [(".bif", BIFReader), (".net", NETReader)])

@@ -30,5 +30,5 @@ def test_a_loss_in_the_last_incomplete_window_counts():
 
 def test_a_prior_counts_as_its_weight_in_windows():
     prior = Prior(stats.uniform(6, 3), weight=100)
-    marginals = assess(DAYS[["a"]], **SETTING, priors={"a": prior}).network.marginals()
+    marginals = assess(DAYS[["a"]], **SETTING, priors={"a": prior}).network.marginals
     assert list(marginals["a"]) == pytest.approx([150 / 300, 150 / 300])

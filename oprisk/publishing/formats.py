@@ -6,7 +6,9 @@ from numbers import Integral, Real
 
 def figure_text(value: object, spec: str | None = None) -> str:
     """Format a value: by `spec` if given, and otherwise to three digits or to whole units."""
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, Real):
         return "–" if value is None else str(value)
     if not math.isfinite(x := float(value)):
         return "–" if math.isnan(x) else "infinite"

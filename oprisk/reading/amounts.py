@@ -17,6 +17,7 @@ _CURRENCY = (
     rf"(?i)(?:US|AU|CA|NZ|HK|[ACRS])?[$€£¥₹₩₽₺₪₫฿₦₴￥元円]|{CODES}|euros?|(?:kr|fr|rs)\.?|zł|kč|ft"
 )
 _SAME = {"$": "USD", "US$": "USD", "€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP"}
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 _SPACED = "[ \u00a0\u202f\u2009'\u2019]"
 _PATTERNS = {
     mark: rf"(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}})(?:[{dot}]\d*)?"
@@ -37,6 +38,7 @@ def is_number(text: str) -> bool:
     """Return whether a cell could be an amount."""
     if len(text) > 60:
         return False
+    text = text.translate(_FULL_WIDTH)
     for pattern, replacement in _STEPS:
         text = re.sub(pattern, replacement, text)
     text = text.lstrip(EXACT).removeprefix("-")
@@ -55,6 +57,8 @@ def parse_amounts(
     exact = cells.str.startswith(EXACT)
     text = cells.str.lstrip(EXACT)
     if not text.str.fullmatch(r"-?[\d.,]*").all():
+        if text.str.contains("[０-９]").any():
+            text = text.str.translate(_FULL_WIDTH)
         _check_currencies(text[text.str.contains(r"\d")])
         for pattern, replacement in _STEPS:
             text = text.str.replace(pattern, replacement, regex=True)

@@ -28,7 +28,10 @@ _EVIDENT = {
     "amount": rf"(?:loss )?(?:{_AMOUNT})(?: (?:in )?(?:{CODES.lower()}))?",
 }
 _LABEL = r"column \d+|index|year|month|week|quarter|(?:.* )?(?:id|no|nr|number|ref|reference|code)|"
-_MEASURE = r"\b(?:gross|net|recover\w*|amount)\b"  # of one loss, so not a process of its own
+# Names of figures about one loss, which are not processes of their own.
+_MEASURE = r"\b(?:gross|net|recover\w*|amount|value|count)\b"
+# Names that make a column the process even if it holds numbers.
+_CODED = f"(?:{_PROCESS}|category|type|business ?line|event ?type)(?: id| code)?"
 _REMARK = r"\b(?:notes?|comments?|description|remarks?|weekday|currency)\b"
 _MISSING = {
     "",
@@ -154,7 +157,7 @@ def choose_columns(
     numbers = [name for name in free if _holding(is_number, table[name])]
     words = [name for name in free if name not in numbers and _holding(bool, table[name])]
     if not process and not together and len(amount) < 2:
-        called = [name for name in free if re.fullmatch(_PROCESS, plain(name))]
+        called = [name for name in free if re.fullmatch(_CODED, plain(name))]
         process = _named_process(list(dict.fromkeys(words + called)))
     numbers = [name for name in numbers if name not in process]
     numbers = [name for name in numbers if not re.fullmatch(_LABEL, plain(name))] or numbers

@@ -39,7 +39,9 @@ def load_grid(path: Path, sheet: str | None, encoding: str | None, notes: list[s
         return Grid(_parquet(path))
     content = text.decode(path.read_bytes(), encoding, notes)
     if "\0" in content or start == b"%PDF":
-        raise InputError(f"{path.name} is not text, xlsx, xls, ods or Parquet. Save it as CSV.")
+        raise InputError(
+            f"{path.name} holds binary data, but is no workbook or Parquet file. Save it as CSV."
+        )
     _check("rows", max(content.count("\n"), content.count("\r")) - 1, MAX_ROWS)
     separator = text.find_separator(content)
     return Grid(_frame(text.split(content, separator)), separator)

@@ -1,6 +1,5 @@
 """A loss file as a table of losses, with an account of every row."""
 
-import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,14 +13,14 @@ import pandas as pd
 from oprisk.checks import InputError, choice
 from oprisk.history import Day, check_period, check_processes, parse_day
 from oprisk.reading.amounts import EXACT, parse_amounts
-from oprisk.reading.columns import TOTAL, Columns, as_names, choose_columns
+from oprisk.reading.columns import Columns, as_names, choose_columns
 from oprisk.reading.dates import ORDERS, parse_dates
 from oprisk.reading.grid import load_grid
 from oprisk.reading.header import label, split_header
-from oprisk.reading.review import lines_of, placeholders, review
+from oprisk.reading.review import UNNAMED, review
+from oprisk.reading.rows import ledger, row_reasons, summarise
 
-UNNAMED, ONE_PROCESS = "(no process)", "All losses"
-_LAYOUT = ("above the header", "repeated header")
+ONE_PROCESS = "All losses"
 
 
 class ReadingWarning(UserWarning):
@@ -122,7 +121,8 @@ def read_register(
     amounts = pd.DataFrame(values.reshape(-1, len(table)).T, table.index, columns.amount)
     amounts = _without_sum_column(amounts, notes)
     names = _process_names(table, columns)
-    reason = _row_reasons(table, columns, days, names, amounts, first, last)
+    inside = days.between(first or days.min(), last or days.max())
+    reason = row_reasons(table, columns, days, names, amounts, inside)
 
     rows, places = np.nonzero((amounts > 0).to_numpy() & (reason == "").to_numpy()[:, None])
     wide = len(columns.amount) > 1
@@ -134,18 +134,8 @@ def read_register(
         },
         table.index[rows],
     ).sort_values("date", kind="stable")
-    reasons = [pd.Series(_LAYOUT[0], above), reason[reason != ""]]
-    for name in amounts.columns if wide else ():  # a used row can still hold an unusable cell
-        unread = amounts[name].isna() & table[name].str.contains(r"\w")
-        for why, where in (("negative", amounts[name] < 0), ("no amount", unread)):
-            reasons.append(pd.Series(f"{why} in {name}", table.index[where & (reason == "")]))
-    set_aside = _ledger(pd.concat(reasons).sort_index(kind="stable"), cells)
-    summary = [
-        f"Set aside, {why}: {lines_of(group['line'])}."
-        for why, group in set_aside.groupby("reason", sort=False)
-        if not (wide and why == "zero")
-        and not (why in _LAYOUT and not group["text"].str.contains(r"\d.*\|.*\d").any())
-    ]
+    set_aside = ledger(cells, above, reason, table, amounts)
+    summary = summarise(set_aside, wide)
     if losses.empty:
         raise InputError(" ".join(["No row holds a dated, positive loss.", *summary]))
 
@@ -154,7 +144,7 @@ def read_register(
     check_period(first, last)
     found = losses["process"].unique()
     check_processes(len(found))
-    notes += review(losses, table.loc[losses.index, list(columns.process)], wide, UNNAMED)
+    notes += review(losses, table.loc[losses.index, list(columns.process)], wide)
     lines, losses = losses.index, losses.reset_index(drop=True)
     if start or end or (first, last) != (losses["date"].min(), losses["date"].max()):
         losses.attrs.update(start=str(first.date()), end=str(last.date()))
@@ -181,56 +171,3 @@ def _without_sum_column(amounts: pd.DataFrame, notes: list[str]) -> pd.DataFrame
             notes.append(f"Column {largest!r} is the sum of the others, so it is left out.")
             return amounts.drop(columns=largest)
     return amounts
-
-
-def _row_reasons(
-    table: pd.DataFrame,
-    columns: Columns,
-    days: pd.Series,
-    names: pd.Series,
-    amounts: pd.DataFrame,
-    first: pd.Timestamp | None,
-    last: pd.Timestamp | None,
-) -> pd.Series:
-    """Return why each row is set aside, or "" for a row that is used."""
-    undated, largest, sums = days.isna(), amounts.max(axis=1), amounts.sum(axis=1)
-    loose = table[undated].apply(
-        lambda c: c.str.replace(r"\s+", " ", regex=True).str.strip().str.lower()
-    )
-    key = {name: name.lower() for name in (columns.date, *columns.process, *columns.amount)}
-    header = (loose == key[columns.date]).any(axis=1) & loose.isin(key.values()).sum(axis=1).gt(1)
-    moved = header & (
-        loose[list(key)].isin(key.values()) & (loose[list(key)] != pd.Series(key))
-    ).any(axis=1)
-    if moved.any():
-        raise InputError(
-            f"Line {moved.idxmax()} starts a second table with its columns in another order. "
-            "Put the two under one header."
-        )
-    worded = rf"(?:.*\s)?{TOTAL}(?:[\s:].*)?"
-    labelled = pd.Series(
-        [any(re.fullmatch(worded, c) for c in row) for row in loose.to_numpy()], loose.index, bool
-    )
-    total = labelled.reindex(table.index, fill_value=False)
-    total |= names.str.lower().str.fullmatch(rf"(?:.* / )?{TOTAL}[\s:\d]*(?: / .*)?")
-    bare = ~total & (undated | names.str.contains(UNNAMED, regex=False))
-    for rest in (sums[~total].sum() - sums, sums[~total & ~bare].sum()):
-        total |= bare & (sums > 0) & np.isclose(sums, rest, rtol=1e-6) & (len(table) > 2)
-    tests = {
-        _LAYOUT[1]: header.reindex(table.index, fill_value=False),
-        "total row": total,
-        "undated": undated,
-        "placeholder date": placeholders(days),
-        "outside the period": ~days.between(first or days.min(), last or days.max()),
-        "no amount": largest.isna(),
-        "negative": (largest <= 0) & (sums < 0),
-        "zero": largest <= 0,
-    }
-    which = np.select(list(tests.values()), range(1, len(tests) + 1))
-    return pd.Series(pd.array(["", *tests], "str")[which], table.index)
-
-
-def _ledger(reasons: pd.Series, cells: pd.DataFrame) -> pd.DataFrame:
-    rows = cells.loc[reasons.index].fillna("").to_numpy()
-    text = pd.array([" | ".join(label(cell) for cell in row if cell) for row in rows], "str")
-    return pd.DataFrame({"line": reasons.index.astype(int), "reason": reasons.array, "text": text})

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+UNNAMED = "(no process)"
 # What programs write when they have no date.
 PLACEHOLDERS = np.array(
     ["1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1901-01-01", "1904-01-01",
@@ -31,14 +32,14 @@ def placeholders(days: pd.Series) -> pd.Series:
     return days.isin([day for day in days[suspect].unique() if not (abs(real - day) <= year).any()])
 
 
-def review(losses: pd.DataFrame, written: pd.DataFrame, wide: bool, unnamed: str) -> list[str]:
+def review(losses: pd.DataFrame, written: pd.DataFrame, wide: bool) -> list[str]:
     """Point out doubtful rows among `losses`, indexed by line, and doubtful `written` names."""
     notes = []
     repeated = losses.duplicated().groupby(level=0).all() if wide else losses.duplicated()
     if repeated.any():
         notes.append(
             f"Likely duplicates, with the date, process and amount of an earlier row, are counted "
-            f"as losses: {lines_of(repeated.index[repeated])}. Remove any that are not."
+            f"as losses: {lines_of(repeated.index[repeated])}. Check them."
         )
     per_day = losses["date"][~losses.index.duplicated()].value_counts()
     if per_day.iloc[0] >= max(10, 0.05 * per_day.sum(), 10 * per_day.median()):
@@ -48,8 +49,8 @@ def review(losses: pd.DataFrame, written: pd.DataFrame, wide: bool, unnamed: str
         )
     if (future := losses["date"] > pd.Timestamp.today()).any():
         notes.append(f"Dated in the future, and used: {lines_of(losses.index[future])}.")
-    if (nameless := losses["process"].str.contains(unnamed, regex=False)).any():
-        notes.append(f"Counted under {unnamed!r}: {lines_of(losses.index[nameless])}.")
+    if (nameless := losses["process"].str.contains(UNNAMED, regex=False)).any():
+        notes.append(f"Counted under {UNNAMED!r}: {lines_of(losses.index[nameless])}.")
     for _, column in written.items():
         spellings = defaultdict(list)
         for name in column.unique():

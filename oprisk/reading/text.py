@@ -39,8 +39,16 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     if not encoding and data[:2000].count(0) > len(data[:2000]) / 4:
         encoding = "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
     if not encoding:
-        with suppress(UnicodeDecodeError):
+        try:
             return data.decode("utf-8-sig")
+        except UnicodeDecodeError as error:
+            rest = data.decode("utf-8", "replace")
+            if len(rest) - len(rest.encode("ascii", "ignore")) > 2 * rest.count("\ufffd"):
+                line = data.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"The file is UTF-8 but for a stray byte on line {line}. Retype that line, "
+                    "or pass --encoding."
+                ) from None
         encoding = _guess(data)
         notes.append(
             f"The file is not UTF-8, and is read as {encoding}. If names look wrong, "

@@ -114,6 +114,7 @@ def test_parquet(tmp_path, table):
         ("\n\n", "empty"),
         ("date,process,amount\n", "no rows"),
         (b"PK\x03\x04junk", "workbook"),
+        (PLAIN.replace("Fraud", "Ééé").encode() + b"\xff", "stray byte on line 5"),
         (b"PAR1junk", "Parquet"),
         (b"%PDF-1.7", "Save it as CSV"),
         ("just words", "No column looks like the date"),

@@ -57,6 +57,13 @@ def test_an_unlabelled_grand_total(write, total):
     assert list(register.set_aside["reason"]) == ["total row"]
 
 
+def test_numeric_codes_as_the_process_and_a_dated_total(write):
+    text = "date,category,note,amount\n2021-01-05,1,total loss,10\n2021-01-06,2,,20\n"
+    register = read_register(write(text + "2021-01-31,,January total,31\n"))
+    assert list(register.losses["process"]) == ["1", "2"]
+    assert list(register.set_aside["reason"]) == ["total row"]
+
+
 def test_the_period_sets_rows_aside_and_reaches_the_assessment(write):
     path = write("date,amount\n2019-05-01,1\n2020-05-01,2\n2020-06-01,3\n")
     register = read_register(path, start="2020-01-01", end="2021-12-31")

@@ -97,6 +97,7 @@ def test_what_is_not_a_day_is_missing(cell):
         ("\u2212$12", -12),
         ("$ (12)", -12),
         ("+7", 7),
+        ("１２．５", 12.5),
     ],
 )
 def test_amount_spellings(cell, value):
