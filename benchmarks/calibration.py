@@ -1,4 +1,4 @@
-"""The predictive method's breach probability in worlds beyond the book's five."""
+"""The predictive method's breach probability in the book's five worlds, and in more."""
 
 from collections.abc import Iterator
 
@@ -7,25 +7,28 @@ from joblib import Parallel, delayed
 
 from benchmarks.more_worlds import DESIGN, HELD_OUT
 from oprisk.experiments import score, trial
-from oprisk.worlds import World, true_distribution
+from oprisk.worlds import WORLDS, World, true_distribution
 
-HISTORIES, TRUE_YEARS, LEVEL = 60, 400_000, 0.999
+HISTORIES, BOOK_HISTORIES, TRUE_YEARS, LEVEL = 60, 200, 400_000, 0.999
 
 
 def _row(world: World) -> list[str]:
-    fits = pd.concat(trial(world, 10, seed, LEVEL, ["predictive"]) for seed in range(HISTORIES))
+    seeds = range(BOOK_HISTORIES if world in WORLDS.values() else HISTORIES)
+    fits = pd.concat(trial(world, 10, seed, LEVEL, ["predictive"]) for seed in seeds)
     s = score(fits, true_distribution(world, TRUE_YEARS, 0), LEVEL)
     misses = ["breach"] * bool(s["breach"] > 0.0025) + ["ratio"] * bool(s["ratio"] > 1.5)
     return [
         str(world.__doc__),
-        "no" if world in HELD_OUT else "yes",
+        "no" if world in HELD_OUT else "yes (in the book)" if world in WORLDS.values() else "yes",
         f"{s['breach']:.2%} ± {s['error']:.2%}",
-        f"{s['ratio']:.2f}",
+        f"{s['ratio']:.2f} ± {s['ratio_error']:.2f}",
         f"**misses {' and '.join(misses)}**" if misses else "met",
     ]
 
 
 def other_worlds() -> Iterator[list[str]]:
     """Score each world as the calibration chapter does."""
-    yield ["World", "Used in design", "Breach ± s.e.", "Ratio", "Target"]
-    yield from Parallel(-1)(delayed(_row)(world) for world in HELD_OUT + DESIGN)
+    yield ["World", "Used in design", "Breach ± s.e.", "Ratio ± s.e.", "Target"]
+    yield from Parallel(-1)(
+        delayed(_row)(world) for world in [*WORLDS.values(), *HELD_OUT, *DESIGN]
+    )

@@ -65,8 +65,9 @@ def structure() -> Table:
     rng = np.random.default_rng(0)
     sums = pd.DataFrame(rng.gamma(4, size=(520, 56)), columns=[f"P{i}" for i in range(56)])
     for child in range(1, 56):
-        for parent in rng.choice(child, min(child, rng.integers(1, 3)), replace=False):
-            sums.iloc[:, child] += 0.7 * sums.iloc[:, parent]
+        recent = np.arange(max(child - 6, 0), child)
+        for parent in rng.choice(recent, min(child, rng.integers(1, 3)), replace=False):
+            sums.iloc[:, child] += 0.5 * sums.iloc[:, parent]
     records = discretize(sums, equal_bins(sums))
     ours, seconds = timed(learn_structure, records)
 

@@ -90,7 +90,7 @@ for i, (name, marker) in enumerate(zip(CONTENDERS, "s^vo", strict=True)):
     left.errorbar(
         100 * own["breach"].clip(floor), rows, xerr=100 * own["error"], label=name, **style
     )
-    right.plot(own["ratio"], rows, **style)
+    right.errorbar(own["ratio"], rows, xerr=own["ratio_error"], **style)
 for ax, ideal, limit, label in [
     (left, 100 * promise, 250 * promise, "breach probability (%)"),
     (right, 1, 1.5, "median ratio to the true VaR"),
@@ -111,12 +111,15 @@ show(fig, "Breach probability and ratio to the true VaR, for each method in each
 
 # %% tags=["hide-input"]
 def readable(frame: pd.DataFrame) -> pd.DataFrame:
-    breach = [with_error(b, e, ".2%") for b, e in zip(frame["breach"], frame["error"], strict=True)]
-    return pd.DataFrame({"breach ± standard error": breach, "ratio": frame["ratio"]}, frame.index)
+    rows = [
+        (with_error(row.breach, row.error, ".2%"), with_error(row.ratio, row.ratio_error))
+        for row in frame.itertuples()
+    ]
+    return pd.DataFrame(rows, frame.index, ["breach ± s.e.", "ratio ± s.e."])
 
 
 listing = readable(scores).assign(target=np.where(scores["met"], "met", "missed"))
-table(listing.reset_index("method"), {"ratio": ".2f"})
+table(listing.reset_index("method"))
 download(scores, "calibration.csv")
 ours, paper = (scores.xs(name, level="method") for name in ("predictive", "paper"))
 met = scores["met"].groupby("method", sort=False).sum()
@@ -144,8 +147,9 @@ tell(
 #
 # These five worlds were among those used to design the predictive method, though with other
 # histories. The [benchmarks](../manual/benchmarks.md#calibration-in-other-worlds) score it on
-# many more, including some that played no part in its design, and it does not meet the target in
-# all of them.
+# more histories, which settles results that lie within their errors of the target, and on many
+# more worlds, including some that played no part in its design, and it does not meet the target
+# in all of them.
 #
 # ## Does the paper's VaR keep its promise?
 #
@@ -188,7 +192,7 @@ cases["bursts, tripled late"] = score(
 cases = pd.DataFrame(cases).T.rename_axis("case")
 missed = (cases["breach"] > 2.5 * promise) | (cases["ratio"] > 1.5)
 failures = readable(cases).assign(target=np.where(missed, "missed", "met"), warned=cases["warned"])
-table(failures, {"ratio": ".2f", "warned": ".0%"})
+table(failures, {"warned": ".0%"})
 
 # %% [markdown]
 # The last column is the share of histories that drew a warning. No method can see a change that

@@ -99,7 +99,8 @@ tell(naive=rounded(np.sqrt(365 * ordinary.sum(axis=1).var())), low=rounded(low),
 # three from several thresholds, and weigh each by Bayes' rule. The prior gives the families 40%,
 # 48% and 12%, and makes Pareto shapes near 1, where the mean turns infinite, unlikely but
 # possible. Processes whose tails look alike share their evidence, which is what makes a sparse
-# one workable.
+# one workable. If a worst day is still far beyond the fitted tail, it is not dismissed: it recurs
+# at half the rate seen.
 
 # %%
 tails = fit_tails(daily.to_numpy(), caps.to_numpy(), window, DRAWS)[:, 0]  # those of P1

@@ -84,6 +84,14 @@ for other in (name for name in METHODS if name != method):
     except oprisk.InputError as error:
         refused.append(f"The {other} method could not be run. {error}")
 
+try:
+    settings = {k: v for k, v in options(method).items() if k not in ("horizon", "level")}
+    check = oprisk.backtest(history, **settings)
+    failed = check.coverage.index[check.coverage["verdict"] == "too many breaches"]
+    tested = [f"The backtest finds too many breaches of the {percent(q)} VaR." for q in failed]
+except oprisk.InputError as error:
+    check, tested = None, [f"No backtest could be run. {error}"]
+
 # %% [markdown]
 # ## The capital figure
 
@@ -98,7 +106,7 @@ say(
     f"cost {rounded(horizon * daily.mean().sum())}. Amounts are in the unit of the file, and the "
     f"method is {method}.",
 )
-caution(result.warnings + register.warnings, otherwise="There are no warnings.")
+caution(result.warnings + tested + register.warnings, otherwise="There are no warnings.")
 
 # %% [markdown]
 # ## What was read
@@ -228,7 +236,12 @@ fig, ax = plt.subplots(figsize=(7.5, 2.8))
 for name in ("predictive", "paper"):
     totals = [oprisk.assess(history, **{**options(name), "window": T}).total_var for T in tried]
     ax.plot(list(map(str, tried)), totals, "o-", label=name)
-ax.set(xlabel="window T (days)", ylabel="total VaR", ylim=(0, None))
+ax.set(xlabel="window T (days)", ylabel="total VaR")
+if ax.get_ylim()[1] > 5 * result.total_var > 0:
+    ax.set_yscale("log")
+    ax.yaxis.set_major_locator(plt.LogLocator(subs=(1, 2, 5)))
+else:
+    ax.set_ylim(bottom=0)
 plots.money_axis(ax)
 ax.legend()
 show(fig, "The total VaR against the window, for the predictive and the paper's method")
@@ -255,12 +268,8 @@ download(shares, "capital_by_process.csv")
 # history is long enough to test the headline level, so this tests the levels that it can.
 
 # %% tags=["hide-input"]
-try:
-    check = oprisk.backtest(
-        history, **{k: v for k, v in options(method).items() if k not in ("horizon", "level")}
-    )
-except oprisk.InputError as error:
-    say(f"No backtest could be run. {error}")
+if check is None:
+    say(*tested)
 else:
     show(plots.plot_backtest(check), "Each period's loss beside the VaRs forecast for it")
     coverage = check.coverage.rename(index=percent, columns={"p_value": "p-value"})

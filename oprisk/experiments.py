@@ -62,15 +62,18 @@ def score(fits: pd.DataFrame, truth: Distribution, level: float) -> pd.Series:
     """Judge the rows of `trial` for one method against the true yearly distribution.
 
     `breach` is the probability that a year exceeds the VaR, averaged over the histories, and
-    `error` its standard error, which includes that of the simulated truth.
+    `error` its standard error, which includes that of the simulated truth. `ratio` is the
+    median VaR over the true one, with a bootstrap standard error.
     """
     breach, true_var = truth.exceedance(fits["var"]), truth.quantile(level)
+    resampled = np.random.default_rng(0).choice(fits["var"], (1000, len(fits)))
     covered = (fits["low"] <= true_var) & (true_var <= fits["high"])
     return pd.Series(
         {
             "breach": breach.mean(),
             "error": np.sqrt(breach.var(ddof=1) / len(fits) + breach.mean() / len(truth.values)),
             "ratio": fits["var"].median() / true_var,
+            "ratio_error": np.median(resampled, axis=1).std() / true_var,
             "covered": covered[fits["low"].notna()].mean(),
             "warned": fits["warned"].mean(),
         }

@@ -19,8 +19,8 @@ from oprisk.ordinary import fit_ordinary
 from oprisk.result import Assessment, proportions
 from oprisk.simulation import DRAWS, Model, simulate
 from oprisk.structure import Link, learn_structure
-from oprisk.tails import PARETO, fit_tails, large_above
-from oprisk.windows import aggregate, choose_window, discretize
+from oprisk.tails import PARETO, find_outliers, fit_tails, large_above
+from oprisk.windows import aggregate, choose_window, discretize, leftover_correlation
 
 STATE_LEVELS = (0, 0.5, 0.8, 1)  # quiet, middling and bad windows
 FEWEST_WINDOWS = 4
@@ -66,6 +66,30 @@ def _pairs(links: Iterable[Link], names: list[str]) -> NDArray:
     return matrix | matrix.T
 
 
+def _cautions(model: Model, daily: pd.DataFrame, window: int) -> list[str]:
+    names, notes = list(daily.columns), []
+    unbounded = ((model.tails.family == PARETO) & (model.tails.shape > 0.99)).mean(axis=0)
+    unbounded *= (daily.to_numpy() > model.caps).any(axis=0)
+    if suspects := list(compress(names, unbounded >= 0.1)):
+        notes.append(
+            f"The tail may be so heavy that it has no finite mean (probability up to "
+            f"{unbounded.max():.0%}) for {listed(suspects)}. The VaR is then very uncertain, and "
+            "the expected shortfall is only a floor."
+        )
+    if suspects := list(compress(names, model.outliers > 0)):
+        notes.append(
+            f"The worst day of {listed(suspects)} is far beyond the tail of the other losses. "
+            "It is assumed to recur once in twice the length of the history."
+        )
+    longest = leftover_correlation(daily).iloc[-1]
+    if window == longest.name and longest["correlation"] > longest["allowed"]:
+        notes.append(
+            f"Even windows of {window} days are correlated, by {longest['correlation']:.2f}. The "
+            "VaR allows for that, but so long a memory is poorly measured, or may be a trend."
+        )
+    return notes
+
+
 def assess_predictive(
     history: History,
     window: int | None,
@@ -100,10 +124,12 @@ def assess_predictive(
     caps = np.array([large_above(column) for column in values.T])
     with threadpool_limits(1):  # the same sums on any number of cores
         episodes = find_episodes(values, caps, linked, allowed, window)
+        tails = fit_tails(values, caps, window, DRAWS)
         model = Model(
             ordinary=fit_ordinary(values, caps, network.structure, allowed, window, horizon, DRAWS),
             caps=caps,
-            tails=fit_tails(values, caps, window, DRAWS),
+            tails=tails,
+            outliers=find_outliers(values, caps, tails),
             episodes=episodes,
             rate=len(episodes.length) * horizon / len(daily),
             windows=horizon / window,
@@ -126,16 +152,6 @@ def assess_predictive(
     parts = (losses[breach] * (weights * limited / totals.clip(1e-300))[breach, None]).sum(axis=0)
     var = [Distribution.of(column, weights).quantile(level) for column in losses.T]
 
-    notes = list(network.warnings)
-    no_mean = ((model.tails.family == PARETO) & (model.tails.shape > 0.99)).mean(axis=0) * (
-        values > caps
-    ).any(0)
-    if suspects := list(compress(names, no_mean >= 0.1)):
-        notes.append(
-            f"The tail may be so heavy that it has no finite mean (probability up to "
-            f"{no_mean.max():.0%}) for {listed(suspects)}. The VaR is then very uncertain, and the "
-            "expected shortfall is only a floor."
-        )
     return Assessment(
         method="predictive",
         window=window,
@@ -147,5 +163,5 @@ def assess_predictive(
         shares=proportions(pd.Series(parts, names))[history.daily.columns],
         interval=(float(min(low, total_var)), float(max(high, total_var))),
         network=network,
-        warnings=notes,
+        warnings=[*network.warnings, *_cautions(model, daily, window)],
     )

@@ -20,7 +20,8 @@ class Assessment:
         var: The VaR of each process on its own.
         expected_shortfall: The mean total loss when the VaR is breached.
         shares: Each process's share of `total_var`. They sum to 1.
-        interval: A 90% interval for the true total VaR. Only "predictive" has one.
+        interval: A 90% interval for the true total VaR, widened if need be to contain
+            `total_var`. Only "predictive" has one.
         network: The Bayesian network over window losses. "lda" has none.
         warnings: Reasons for caution, in plain words.
     """

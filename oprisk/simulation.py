@@ -31,6 +31,8 @@ class Model:
         ordinary: The losses up to each process's cap.
         caps: (N,) Where large losses begin.
         tails: (DRAWS, N) The size of a large loss.
+        outliers: (N,) A loss that was seen but that the tails cannot explain, or 0. It is taken
+            to recur at half the rate seen, which is once in two histories.
         episodes: Which large losses come together.
         rate: Expected episodes in a year.
         windows: Windows in a year.
@@ -40,6 +42,7 @@ class Model:
     ordinary: Ordinary
     caps: NDArray
     tails: Tails
+    outliers: NDArray
     episodes: Episodes
     rate: float
     windows: float
@@ -100,7 +103,11 @@ def _large(
         np.concatenate(shock_year), np.concatenate(shock_reach), forced, rarest, rng
     )
     by_source = np.split(rarity, np.cumsum([len(rows) for rows in shock_year]))
-    excess = tails[process].size(by_source[0][shock]) - model.caps[process]
+    size = tails[process].size(by_source[0][shock])
+    if model.outliers.any():
+        recurs = np.exp(by_source[0][shock]) > 2 * np.bincount(model.episodes.process)[process]
+        size = np.maximum(size, recurs * model.outliers[process])
+    excess = size - model.caps[process]
     if model.experts:
         excess *= rng.random(len(year)) < kept[year, process]
     large = np.bincount(year * n + process, excess, years * n).reshape(years, n).astype(float)

@@ -203,3 +203,10 @@ def fit_tails(daily: NDArray, caps: NDArray, window: int, draws: int) -> Tails:
         for name, array in vars(chosen).items():
             vars(result)[name][:, i] = array
     return result
+
+
+def find_outliers(daily: NDArray, caps: NDArray, tails: Tails) -> NDArray:
+    """Return each process's worst day if its median tail makes that a 1-in-50 history, else 0."""
+    large, worst = (daily > caps).sum(axis=0), daily.max(axis=0)
+    plausible = np.median(tails.size(np.log(50 * large.clip(1))), axis=0)
+    return np.where((large > 0) & (worst > plausible), worst, 0)

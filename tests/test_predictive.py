@@ -52,6 +52,7 @@ def test_weighted_simulation_agrees_with_fft_compounding(rng, together, cells, f
         ordinary=Ordinary(zero, zero, 0 * full, zero, np.eye(2)),
         caps=zero,
         tails=Tails(PARETO * full, 0.6 * full, full, 0 * full),
+        outliers=zero,
         episodes=Episodes(np.tile([0, 1], 10_000), np.full(10_000, 2), together, 0),
         rate=3,
         windows=4,
@@ -122,6 +123,19 @@ def test_56_processes_most_of_them_sparse(rng):
     assert result.var["55"] == result.shares["55"] == 0
     assert (result.var.to_numpy() >= days.max(axis=0) * 0.5).all()
     assert days.reshape(10, -1).sum(axis=1).max() < result.total_var < result.sum_of_vars
+
+
+def test_a_freak_loss_is_not_explained_away(rng):
+    days = pd.DataFrame(rng.lognormal(size=(3650, 6)))
+    days.iloc[100, 0] = 1e6
+    result = assess(days)
+    assert result.var["0"] > 1e6
+    assert any("worst day of '0'" in w for w in result.warnings)
+
+
+def test_a_memory_longer_than_any_window_is_pointed_out(rng):
+    result = assess(pd.DataFrame(np.exp(worlds.memory(rng, 3650, 500))))
+    assert any("Even windows of 91 days" in w for w in result.warnings)
 
 
 def test_a_tail_with_no_finite_mean_is_pointed_out(rng):

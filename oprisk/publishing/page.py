@@ -62,7 +62,7 @@ def caution(messages: Iterable[str], otherwise: str) -> None:
 def table(
     frame: pd.DataFrame, formats: dict[Any, str] | str | None = None, index: bool = True
 ) -> None:
-    """Show a table. `formats` holds format specifications: one for all, or some by column."""
+    """Show a table, folded if long. `formats` holds one format for all, or some by column."""
     specs = dict.fromkeys(frame, formats) if isinstance(formats, str) else formats or {}
     cells = frame.astype(object).apply(lambda c: c.map(lambda x: figure_text(x, specs.get(c.name))))
     # The name of the index goes in the corner, where pandas would give it a row of its own.
@@ -72,7 +72,11 @@ def table(
     wordy = frame.iloc[:, -1].map(lambda x: isinstance(x, str) and len(x) > 20).any()
     kind = "sheet" + " indexed" * index + " wordy" * bool(wordy)
     with pd.option_context("display.max_colwidth", None):
-        display(_html(cells.to_html(border=0, index=index), kind))
+        markup = cells.to_html(border=0, index=index)
+        if len(cells) > 25:
+            top, rest = cells.head(10).to_html(border=0, index=index), f"All {len(cells)} rows"
+            markup = f"{top}<details><summary>{rest}</summary>{markup}</details>"
+    display(_html(markup, kind))
 
 
 def show(figure: Figure, description: str) -> None:

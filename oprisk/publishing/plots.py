@@ -65,7 +65,7 @@ def draw_graph(ax: Axes, structure: Structure, *, numbered: bool = False) -> Non
         name: ax.text(
             np.cos(angle),
             np.sin(angle),
-            str(i + 1) if numbered else literal(name, 18),
+            str(i + 1) if numbered else literal(name, 22),
             ha="center",
             va="center",
             size=9 if n <= 24 else 7,

@@ -63,7 +63,9 @@ def is_date(text: str) -> bool:
 
 def parse_dates(cells: pd.Series, order: str | None, notes: list[str]) -> pd.Series:
     """Return the calendar day in each cell, as written and whatever its time zone, or NaT."""
-    codes, texts = pd.factorize(cells.str.replace(_TIME, "", regex=True))
+    written, spellings = pd.factorize(cells)
+    codes, texts = pd.factorize(spellings.str.replace(_TIME, "", regex=True))
+    codes = codes[written]
     found = {i: parts for i, text in enumerate(texts) if (parts := _parts(text))}
     unsettled = {i: parts for i, (parts, orders) in found.items() if orders != "ymd"}
     if unsettled:

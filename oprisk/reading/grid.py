@@ -58,7 +58,7 @@ def _check(what: str, count: int, limit: int) -> None:
 def _frame(rows: text.Rows) -> pd.DataFrame:
     """Pack rows a batch at a time, since Python strings take ten times the memory of Arrow's."""
     parts = [pd.DataFrame()]
-    while batch := dict(islice(rows, 20_000)):
+    while batch := dict(islice(rows, 5000)):
         _check("columns", max(map(len, batch.values())), MAX_COLUMNS)
         columns = dict(enumerate(zip_longest(*batch.values())))
         parts.append(pd.DataFrame(columns, list(batch), dtype="str"))

@@ -1,5 +1,7 @@
 """Why a row is set aside, and the ledger of those that are."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -30,7 +32,8 @@ def _totals(
 ) -> pd.Series:
     """Mark totals. A row with a date and a process is one only if that process is "Total"."""
     bare = undated | names.str.contains(UNNAMED, regex=False)
-    total = names.str.lower().str.fullmatch(rf"(?:.* / )?{TOTAL}[\s:\d]*(?: / .*)?")
+    called = re.compile(rf"(?:.* / )?{TOTAL}[\s:\d]*(?: / .*)?", re.IGNORECASE)
+    total = names.isin(list(filter(called.fullmatch, names.unique())))
     for _, cells in table[bare].items():
         labelled = cells.str.lower().str.fullmatch(rf"(?:.*\s)?{TOTAL}(?:[\s:].*)?")
         total |= labelled.reindex(table.index, fill_value=False)
