@@ -9,7 +9,7 @@ from benchmarks.more_worlds import DESIGN, HELD_OUT
 from oprisk.experiments import score, trial
 from oprisk.worlds import WORLDS, World, true_distribution
 
-HISTORIES, BOOK_HISTORIES, TRUE_YEARS, LEVEL = 60, 200, 400_000, 0.999
+HISTORIES, BOOK_HISTORIES, TRUE_YEARS, LEVEL = 60, 160, 300_000, 0.999
 
 
 def _row(world: World) -> list[str]:

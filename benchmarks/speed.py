@@ -83,7 +83,9 @@ def structure() -> Table:
         return {frozenset(records.columns[pair]) for pair in np.argwhere(graph)}
 
     def miic() -> set:
-        dag = pyagrum.BNLearner(records).useMIIC().learnDAG()
+        learner = pyagrum.BNLearner(records)  # pyAgrum crashes if this is not kept alive
+        learner.useMIIC()
+        dag = learner.learnDAG()
         return {frozenset(records.columns[list(arc)]) for arc in dag.arcs()}
 
     yield ["Program", "Seconds", "Times ours", "Links", "Links that differ from ours"]

@@ -9,11 +9,12 @@ from scipy.special import chdtrc, xlogy
 
 
 def g_squared_batch(
-    codes: NDArray, x: int, y: int, given: NDArray, states: int
+    codes: NDArray, x: int, y: int | NDArray, given: NDArray, states: int
 ) -> tuple[NDArray, NDArray, NDArray]:
     """Test rows x and y of `codes` (N, records) against each conditioning set in `given`.
 
-    `given` has shape (sets, size). Returns the statistics, degrees of freedom and p-values.
+    `given` has shape (sets, size), and `y` may hold a different row for each set.
+    Returns the statistics, degrees of freedom and p-values.
     Empty rows and columns of a stratum give no degrees of freedom, and a test left with
     none has p = 1: the records hold no evidence of dependence.
     """

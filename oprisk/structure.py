@@ -5,7 +5,7 @@ References: Spirtes, Glymour and Scheines (2000); Colombo and Maathuis (2014); M
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, combinations, islice
+from itertools import chain, combinations, compress, islice
 from math import comb
 
 import networkx as nx
@@ -84,11 +84,12 @@ def learn_structure(
 
     codes = np.array([pd.factorize(records[name])[0] for name in names])
     strength, dependent = np.zeros((len(names), len(names))), []
-    for a, b in graph.edges:
-        g2, freedom, p = g_squared_batch(codes, a, b, np.empty((1, 0), int), codes.max() + 1)
-        strength[a, b] = strength[b, a] = round(g2[0] - freedom[0], 8)
-        if p[0] <= alpha:
-            dependent.append((a, b))
+    for a in graph:
+        if others := [b for b in graph[a] if b > a]:
+            nothing = np.empty((len(others), 0), int)
+            g2, freedom, p = g_squared_batch(codes, a, np.array(others), nothing, codes.max() + 1)
+            strength[a, others] = strength[others, a] = (g2 - freedom).round(8)
+            dependent += [(a, b) for b in compress(others, p <= alpha)]
     separators: _Separators = dict.fromkeys(set(graph.edges) - set(dependent), ())
     for a, b in must:
         strength[a, b] = strength[b, a] = np.inf
