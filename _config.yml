@@ -17,13 +17,23 @@ parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
 sphinx:
-  extra_extensions:
-    - sphinx-mathjax-offline
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
   recursive_update: true
   config:
+    # Jupyter Book's own list, less Thebe, which names a remote script and registers it twice.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_comments
+      - sphinx_external_toc
+      - sphinx_design
+      - sphinx_book_theme
+      - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
     language: en
+    html_show_search_summary: false # summaries need a web server; the search itself does not
     myst_heading_anchors: 3
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
@@ -32,3 +42,4 @@ sphinx:
     napoleon_use_ivar: true
     html_theme_options:
       use_fullscreen_button: false
+      navbar_persistent: [] # otherwise a second, hidden menu button takes the phone menu's click

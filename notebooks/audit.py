@@ -510,10 +510,10 @@ tell(
 
 # %% [markdown]
 # Why do links vanish? The paper points to the shrinking number of records. At the longest window
-# there are {glue:text}`fewest`, on which our test finds a link between two *independent*
-# variables {glue:text}`size` of the time. Yet P1 and P2 there have a correlation of
-# {glue:text}`same`, and tested alone they show as dependent in {glue:text}`outright` of the data
-# sets. The conditional test is what removes links: when three series are near-copies, any one
+# there are {glue:text}`fewest`. Our test is still usable there, raising a false alarm between
+# independent variables {glue:text}`size` of the time. And P1 and P2, whose sums correlate by
+# {glue:text}`same`, show as dependent in {glue:text}`outright` of the data sets when tested
+# alone. The conditional test is what removes links: when three series are near-copies, any one
 # explains away the link between the other two, and PC can remove all three. An empty graph here
 # does not mean independence.
 #

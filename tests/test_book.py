@@ -84,6 +84,13 @@ def test_links_lead_somewhere(name):
                 assert unquote(url.fragment) in ids[target], link
 
 
+def test_the_menu_opens_on_a_phone(tab):
+    tab.goto((SITE / "sources.html").as_uri())
+    tab.locator("button.primary-toggle:visible").click()
+    tab.get_by_role("link", name="6. Results").click()
+    assert tab.url.endswith("06_results.html")
+
+
 def test_search_finds_a_chapter(tab):
     tab.goto((SITE / "search.html").as_uri() + "?q=Friedman")
     tab.wait_for_selector("#search-results a[href*='audit']")
