@@ -38,7 +38,7 @@ def apart(code: str, **settings: Any) -> tuple[str, str]:
 def generator() -> Table:
     """The fast generator over many seeds, against the swaps, and at 56 processes."""
     yield ["Measure", "Result", "Target"]
-    synthesize(length=50, tau=1, algorithm="swap", goal=1e9)  # compile before timing
+    synthesize(length=200, tau=1, algorithm="swap")  # compile before timing
     runs = [timed(synthesize, seed=seed) for seed in range(100)]
     seconds = [s for _, s in runs]
     yield ["Largest D in 100 seeds", f"{max(x.attrs['distance'] for x, _ in runs):.2f}", "≤ 8"]

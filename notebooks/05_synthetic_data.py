@@ -81,11 +81,12 @@ show(fig, "A short series before and after swapping, and its correlation functio
 # At full size, three more things are needed.
 #
 # - **A cheaper $D$.** One exchange changes only a few terms of each sum, so the package updates
-# $D$ in compiled code instead of recomputing it. - **A basin.** The paper draws more values than
-# it keeps, and lets a swap bring in a spare. It does not say how many. We draw twice as many. -
-# **A start and a stop.** We start with all covariances positive, because [swaps cannot change
-# their sign](audit.ipynb#does-the-generator-reach-its-target), and stop when 50,000 tries lower
-# $D$ by under 1%.
+#   $D$ in compiled code instead of recomputing it.
+# - **A basin.** The paper draws more values than it keeps, and lets a swap bring in a spare. It
+#   does not say how many. We draw twice as many.
+# - **A start and a stop.** We start with all covariances positive, because [swaps cannot change
+#   their sign](audit.ipynb#does-the-generator-reach-its-target), and stop when 50,000 tries lower
+#   $D$ by under 1%.
 
 # %%
 swapped = cached(oprisk.synthesize, means, length, tau, seed=seed, algorithm="swap")

@@ -40,7 +40,7 @@ from oprisk.experiments import survey
 from oprisk.independence import g_squared
 from oprisk.paper import BIN_VALUES, horizon_losses, paper_network
 from oprisk.publishing.cache import cached, cached_map
-from oprisk.publishing.formats import percent, with_error
+from oprisk.publishing.formats import percent, spread, with_error
 from oprisk.publishing.page import download, show, start, table, tell, verdict
 from oprisk.publishing.plots import money_axis
 from oprisk.structure import Structure, learn_structure
@@ -57,11 +57,6 @@ if len(means) < 2 or len(long) < 3 or max(long) < 80 or not short:
     )
 check_window(max(windows), length // 2)
 rng = np.random.default_rng(seed)
-
-
-def spread(values: pd.Series | np.ndarray, spec: str = ".2f") -> str:
-    return with_error(np.mean(values), np.std(values, ddof=1), spec)
-
 
 # %% tags=["hide-input"]
 setting = {"means": means, "length": length, "tau": tau, "algorithm": algorithm}
@@ -440,8 +435,8 @@ summary = pd.DataFrame({"mean total VaR": by_graph.mean(), "largest change": eff
 table(summary.rename_axis("graph"), {"largest change": ".3%"})
 verdict(
     "network",
-    f"Removing every link changes the total VaR in {(effect['learned'] > 1e-9).sum()} of "
-    f"{realizations} data sets, by at most {effect['learned'].max():.2%}.",
+    f"Removing every link leaves the total VaR unchanged in {(effect['learned'] <= 1e-9).sum()} "
+    f"of {realizations} data sets. The change is {spread(effect['learned'], '.2%')}.",
     holds=effect["learned"].mean() > 0.05,
     roughly=effect["learned"].mean() > 0.01,
 )

@@ -146,10 +146,10 @@ tell(
 # histories, depending on the world.
 #
 # These five worlds were among those used to design the predictive method, though with other
-# histories. The [benchmarks](../manual/benchmarks.md#calibration-in-other-worlds) score it on
-# more histories, which settles results that lie within their errors of the target, and on many
-# more worlds, including some that played no part in its design, and it does not meet the target
-# in all of them.
+# histories. The [benchmarks](../manual/benchmarks.md#calibration-in-other-worlds) use more
+# histories, which helps where a result lies within its error of the target. They also add many
+# more worlds, some of which played no part in the design. The method does not meet the target in
+# all of those.
 #
 # ## Does the paper's VaR keep its promise?
 #

@@ -29,7 +29,7 @@ from scipy import stats
 import oprisk
 from oprisk.experiments import survey
 from oprisk.publishing.cache import cached_map
-from oprisk.publishing.formats import with_error
+from oprisk.publishing.formats import spread, with_error
 from oprisk.publishing.page import download, show, start, table, tell, verdict
 from oprisk.structure import learn_structure
 from oprisk.windows import check_window, discretize, equal_bins
@@ -111,12 +111,11 @@ span, density = summary["VaR's span, T ≥ 60"], summary["links, T ≥ 60"] / su
 carried = [(span <= 2 * span.iloc[0]).all(), (density >= density.iloc[0] / 2).all()]
 verdict(
     "size",
-    "For T ≥ 60: "
-    + "; ".join(
-        f"at N = {n} the VaR spans {span[n]:.1%} with {density[n]:.2f} links per process ({counts[n]} data sets)"
-        for n in counts
-    )
-    + ".",
+    f"For T ≥ 60 and N = {', '.join(map(str, counts))}: one data set's VaR spans "
+    + ", ".join(spread(np.ptp(var[n][long], axis=1), ".1%") for n in counts)
+    + ", and links per process are "
+    + ", ".join(spread(links[n][long].mean(axis=1) / n, ".2f") for n in counts)
+    + f" (from {', '.join(map(str, counts.values()))} data sets).",
     holds=all(carried),
     roughly=any(carried),
 )

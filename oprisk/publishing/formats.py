@@ -1,6 +1,8 @@
 """Numbers as people read them."""
 
 import math
+import statistics
+from collections.abc import Collection
 from numbers import Integral, Real
 
 
@@ -30,3 +32,11 @@ def percent(level: float) -> str:
 def with_error(mean: float, error: float, spec: str = ".2f") -> str:
     """Format an estimate and its uncertainty."""
     return f"{mean:{spec}} ± {error:{spec}}"
+
+
+def spread(values: Collection[float], spec: str = ".2f") -> str:
+    """Format the mean of some values, and their standard deviation if there are several."""
+    mean = statistics.fmean(values)
+    if len(values) == 1:
+        return format(mean, spec)
+    return with_error(mean, statistics.stdev(map(float, values)), spec)
