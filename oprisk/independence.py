@@ -1,6 +1,7 @@
 """A G-squared test of conditional independence that stays defined on very few records."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -19,23 +20,25 @@ def g_squared_batch(
     none has p = 1: the records hold no evidence of dependence.
     """
     sets, size = given.shape
-    cell = np.arange(sets)[:, None]
+    # The x and y axes come first, so that every sum below runs over long contiguous rows.
+    cell = (codes[x] * states + codes[y]) * sets + np.arange(sets)[:, None]
     for column in given.T:
-        cell = cell * states + codes[column]
-    cell = cell * states**2 + (codes[x] * states + codes[y])
+        cell *= states
+        cell += codes[column]
     counts = np.bincount(cell.ravel(), minlength=sets * states ** (size + 2))
-    counts = counts.reshape(sets, -1, states, states)
-    rows, columns = np.einsum("skij->ski", counts), np.einsum("skij->skj", counts)
-    n_log_n = xlogy(*[np.arange(codes.shape[1] + 1)] * 2)
+    counts = counts.reshape(states, states, sets, -1)
+    rows, columns = counts.sum(axis=1), counts.sum(axis=0)
+    n_log_n = _n_log_n(codes.shape[1]).take
+    within = n_log_n(counts).sum(axis=0) - n_log_n(rows) - n_log_n(columns)
+    statistic = np.maximum(2 * (within.sum(axis=0) + n_log_n(rows.sum(axis=0))).sum(axis=1), 0)
+    free_rows, free_columns = ((margin > 0).sum(axis=0) - 1 for margin in (rows, columns))
+    freedom = (np.maximum(free_rows, 0) * free_columns).sum(axis=1)
+    return statistic, freedom, np.where(freedom > 0, chdtrc(freedom, statistic), 1.0)
 
-    def entropy(table: NDArray) -> NDArray:
-        return n_log_n[table].reshape(sets, -1).sum(axis=1)
 
-    statistic = 2 * (entropy(counts) - entropy(rows) - entropy(columns) + entropy(rows.sum(2)))
-    statistic = statistic.clip(0)
-    free_rows, free_columns = (((m > 0).sum(axis=2) - 1).clip(0) for m in (rows, columns))
-    freedom = (free_rows * free_columns).sum(axis=1)
-    return statistic, freedom, np.where(freedom > 0, chdtrc(freedom.clip(1), statistic), 1.0)
+@lru_cache(maxsize=8)
+def _n_log_n(records: int) -> NDArray:
+    return xlogy(*[np.arange(records + 1)] * 2)
 
 
 def g_squared(

@@ -190,7 +190,7 @@ def _orient(graph: nx.Graph, arrows: nx.DiGraph, separators: _Separators) -> Non
     for a, b in sorted(heads - disputed):
         point(a, b)
     links = sorted(set(graph.to_directed().edges) - disputed)
-    while any(implied(a, b) and point(a, b) for a, b in links if not arrows.has_edge(a, b)):
+    while sum(implied(a, b) and point(a, b) for a, b in links if not arrows.has_edge(a, b)):
         pass
 
 
