@@ -1,14 +1,16 @@
 """Large losses that came together, kept together as episodes for a simulated year to repeat."""
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit
+from scipy.special import expit, pdtrc
 
 from oprisk.windows import normal_scores
 
 LONGEST_GAP = 14  # days between an episode's largest loss and any other
+LONGEST_DELAY, SLACK = 91, 3  # a regular delay is sought up to so many days, give or take so many
 
 
 @dataclass(frozen=True)
@@ -42,13 +44,35 @@ class Episodes:
         return np.repeat(np.repeat(np.arange(len(counts)), counts), length), process, fresh
 
 
+def find_delays(day: NDArray, process: NDArray, days: int, n: int) -> NDArray:
+    """Return the days by which process j's large losses regularly follow i's, or NaN, at [i, j].
+
+    A delay counts if more losses match it than chance allows, at 1% for all pairs and delays
+    together. Unlike a link, it shows even where the two losses seldom share a window.
+    """
+    delays, tried = np.full((n, n), np.nan), np.arange(-LONGEST_DELAY, LONGEST_DELAY + 1)
+    own, width = [day[process == i] for i in range(n)], 2 * SLACK + 1
+    limit = 0.01 / (len(tried) / width * max(n * (n - 1) / 2, 1))
+    for i, j in combinations(np.unique(process), 2):
+        apart = own[j] - own[i][:, None]
+        gaps = apart[np.abs(apart) <= LONGEST_DELAY + SLACK]
+        closeness = (SLACK + 1 - np.abs(gaps[:, None] - tried)).clip(0).sum(axis=0)
+        best = tried[closeness.argmax()]
+        match = np.abs(apart - best) <= SLACK
+        count = min(match.any(axis=0).sum(), match.any(axis=1).sum())
+        if count and pdtrc(count - 1, apart.size * width / days) < limit:
+            delays[i, j], delays[j, i] = best, -best
+    return delays
+
+
 def find_episodes(
     daily: NDArray, caps: NDArray, linked: NDArray, allowed: NDArray, window: int
 ) -> Episodes:
     """Group the losses above `caps`, starting from the most extreme.
 
     An episode takes in the large losses of the same day, and those of nearby days in the same
-    or a `linked` process. Pairs of processes that are not `allowed` never share one.
+    or a `linked` process, and those at a regular delay. Pairs of processes that are not `allowed`
+    never share one.
 
     A shock that barely makes one process's loss large often just misses in another, though a
     rarer shock would hit both. So twice as many losses are grouped, and each process keeps its
@@ -60,10 +84,12 @@ def find_episodes(
     score = np.zeros(len(day))
     for i in np.unique(process):
         score[process == i] = normal_scores(daily[day[process == i], i, None])[:, 0]
+    delays = find_delays(day, process, *daily.shape)
     gap, free, groups = min(window - 1, LONGEST_GAP), np.ones(len(day), bool), []
     for lead in np.argsort(-score, kind="stable"):
         if free[lead]:
             near = np.abs(day - day[lead]) <= gap * linked[process[lead], process]
+            near |= np.abs(day - day[lead] - delays[process[lead], process]) <= SLACK
             members = [lead]
             for other in np.flatnonzero(free & near):
                 if other != lead and allowed[process[other], process[members]].all():

@@ -17,7 +17,8 @@ from oprisk.correlation import window_correlation
 from oprisk.structure import Structure
 from oprisk.windows import aggregate
 
-LEAST_KURTOSIS = 9  # per squared coefficient of variation: a gamma has 6, a lognormal about 16
+LEAST_KURTOSIS = 16  # per squared coefficient of variation: about a lognormal's
+HIDDEN_SKEW = 2.5  # a few dozen correlated windows show under half of a year's skewness
 NO_MEMORY = 0.3  # prior probability that no correlation is left between windows
 
 
@@ -29,7 +30,7 @@ class Ordinary:
         mean: (N,) The expected loss.
         mean_error: (N,) The standard error of `mean`, in standard deviations of the loss.
         spread: (draws, N) Equally likely standard deviations, rising.
-        skewness: (N,) As measured.
+        skewness: (N,) As measured, times HIDDEN_SKEW.
         root: (N, N) A square root of the correlation matrix between the processes.
     """
 
@@ -42,10 +43,10 @@ class Ordinary:
     def losses(self, draw: int, misjudged: NDArray, luck: NDArray) -> NDArray:
         """Turn independent normals, (N,) for the fit and (years, N) for the years, into losses.
 
-        Each is a shifted lognormal, about as skewed as a plain lognormal at the least.
+        Each is a shifted lognormal, at least as skewed as a gamma distribution.
         """
         variation = self.spread[draw] / np.where(self.mean > 0, self.mean, 1)
-        skewness = np.maximum(self.skewness, 3 * variation).clip(1e-3, 6)
+        skewness = np.maximum(self.skewness, 2 * variation).clip(1e-3, 6)
         ratio = 2 * np.sinh(np.arcsinh(skewness / 2) / 3)  # solves skewness = ratio^3 + 3 ratio
         sigma = np.sqrt(np.log1p(ratio**2))
         standard = np.expm1(sigma * (luck @ self.root.T) - sigma**2 / 2) / ratio
@@ -88,7 +89,7 @@ def horizon_variance(sums: NDArray, window: int, horizon: int, draws: int) -> tu
     # A variance measured on spiky sums is less certain than one measured on normal sums.
     # A calm history hides its spikes, so the kurtosis has a floor.
     kurtosis = max(
-        stats.kurtosis(centred), min(LEAST_KURTOSIS * sums.var() / sums.mean() ** 2, n / 4)
+        stats.kurtosis(centred), min(LEAST_KURTOSIS * sums.var() / sums.mean() ** 2, n / 16)
     )
     freedom = 2 / (2 / (n - 1) + kurtosis / n)
     doubt = freedom / stats.chi2.ppf((np.arange(128) + 0.5) / 128, freedom)
@@ -157,6 +158,6 @@ def fit_ordinary(
         mean=capped.mean(axis=0) * horizon,
         mean_error=np.array([error for _, error in fits]),
         spread=np.sqrt(variance * widening),
-        skewness=(standard**3).mean(axis=0) * np.sqrt(window / horizon),
+        skewness=HIDDEN_SKEW * (standard**3).mean(axis=0) * np.sqrt(window / horizon),
         root=root / np.linalg.norm(root, axis=1, keepdims=True),
     )
