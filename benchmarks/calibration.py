@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 from joblib import Parallel, delayed
 
-from benchmarks.more_worlds import DESIGN, HELD_OUT
+from benchmarks.design_worlds import DESIGN
+from benchmarks.held_out_worlds import HELD_OUT
 from oprisk.experiments import score, trial
 from oprisk.worlds import WORLDS, World, true_distribution
 

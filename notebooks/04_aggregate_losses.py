@@ -156,6 +156,8 @@ table(pd.concat([var, var.sum().to_frame("total").T]))
 # %%
 options = {"window": window, "states": states, "horizon": horizon, "level": level, "alpha": alpha}
 result = oprisk.assess(daily, method="paper", **options)
+
+# %% tags=["remove-cell"]
 tell(total=result.total_var, leftover=length % window)
 
 # %% [markdown]

@@ -27,7 +27,7 @@ import pandas as pd
 import oprisk
 from oprisk import worlds
 from oprisk.history import as_history
-from oprisk.ordinary import horizon_variance
+from oprisk.ordinary import HIDDEN_SKEW, horizon_variance
 from oprisk.publishing.formats import percent, rounded
 from oprisk.publishing.page import show, start, table, tell
 from oprisk.publishing.plots import money_axis
@@ -51,7 +51,10 @@ daily = as_history(register).daily
 # %%
 window = choose_window(daily)
 table(leftover_correlation(daily), {"correlation": ".2f", "allowed": ".2f"})
+
+# %% tags=["remove-cell"]
 tell(window=window, fewest=FEWEST_WINDOWS, large=LARGE, draws=DRAWS, level=percent(level))
+tell(hidden=HIDDEN_SKEW)
 
 # %% [markdown]
 # Here that is $T$ = {glue:text}`window`.
@@ -85,13 +88,16 @@ ordinary = daily.clip(upper=caps, axis=1)
 sums = aggregate(ordinary, window).sum(axis=1).to_numpy()
 variances, _ = horizon_variance(sums, window, horizon=365, draws=DRAWS)
 low, high = np.sqrt(np.quantile(variances, [0.05, 0.95]))
+
+# %% tags=["remove-cell"]
 tell(naive=rounded(np.sqrt(365 * ordinary.sum(axis=1).var())), low=rounded(low), high=rounded(high))
 
 # %% [markdown]
 # Treating days as independent would put the standard deviation of a year's ordinary loss at
 # {glue:text}`naive`. The windows put it between {glue:text}`low` and {glue:text}`high`, with 90%
-# probability. Each process's ordinary loss is then a shifted lognormal with such a variance, an
-# uncertain mean and the measured skewness.
+# probability. Each process's ordinary loss is then a shifted lognormal with such a variance and
+# an uncertain mean. Few windows understate skewness, so we take up to {glue:text}`hidden` times
+# what they show, and never less than a gamma distribution has.
 #
 # ## 4. Large losses: many tails at once
 #
@@ -136,15 +142,16 @@ show(fig, "The largest daily losses seen, and the fan of tails fitted beyond the
 #
 # - **Ordinary losses** are correlated as the links imply. One bank-wide factor adds any variance
 #   that the total shows and the links miss.
-# - **Large losses** that came on the same day, or within two weeks in linked processes, form
-#   *episodes*. A simulated year repeats whole episodes with new sizes, equally extreme in each
-#   process if the history suggests so.
+# - **Large losses** form *episodes* if they came on the same day, within two weeks in linked
+#   processes, or at a delay of up to three months that recurs too often to be chance. A simulated
+#   year repeats whole episodes with new sizes, equally extreme in each process if the history
+#   suggests so.
 #
 # ## 6. Average over what is not known
 #
 # We simulate years under {glue:text}`draws` equally plausible sets of parameters $\theta$,
-# drawing bad years on purpose and weighting them back. The VaR is the quantile of all those years
-# together:
+# drawing bad years on purpose and weighting them back, and more years where the result is noisy.
+# The VaR is the quantile of all those years together:
 #
 # $$
 # \frac{1}{B} \sum_{b=1}^{B} \Pr[S > \text{VaR} \mid \theta_b] = 1 - q.
@@ -189,5 +196,9 @@ tell(noise=f"{np.std([result.total_var, *others], ddof=1) / result.total_var:.1%
 #   shortfall therefore counts a loss only up to the level that is 20 times rarer than the VaR's,
 #   and so understates a heavy tail.
 # - Ordinary losses are described by three moments, which is crude for a horizon of a few days.
+# - Seasons count as chance variation, which makes a yearly VaR too high.
+# - A few hundred losses cannot tell a lognormal tail from a Pareto one. The VaR hedges between
+#   them, so it tends to be too high for the first and too low for the second, and the more so
+#   the sparser the data.
 # - The priors are judgements. The [next chapter](calibration.ipynb) shows how they fare, and
 #   where they fail.

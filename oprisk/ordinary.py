@@ -18,7 +18,7 @@ from oprisk.structure import Structure
 from oprisk.windows import aggregate
 
 LEAST_KURTOSIS = 16  # per squared coefficient of variation: about a lognormal's
-HIDDEN_SKEW = 2.5  # a few dozen correlated windows show under half of a year's skewness
+HIDDEN_SKEW, FEW = 2.5, 120  # so few correlated windows show under half of a year's skewness
 NO_MEMORY = 0.3  # prior probability that no correlation is left between windows
 
 
@@ -30,7 +30,7 @@ class Ordinary:
         mean: (N,) The expected loss.
         mean_error: (N,) The standard error of `mean`, in standard deviations of the loss.
         spread: (draws, N) Equally likely standard deviations, rising.
-        skewness: (N,) As measured, times HIDDEN_SKEW.
+        skewness: (N,) As measured, and raised if the windows are few.
         root: (N, N) A square root of the correlation matrix between the processes.
     """
 
@@ -154,10 +154,11 @@ def fit_ordinary(
     # Large losses are simulated apart from these, so their covariance with these is added here.
     excess = aggregate(pd.DataFrame(np.minimum(daily - capped, 2 * caps)), window).to_numpy()
     widening = 1 + 2 * ((standard * excess).mean(axis=0) / deviation).clip(0)
+    hidden = 1 + (HIDDEN_SKEW - 1) * min(FEW / len(sums), 1)
     return Ordinary(
         mean=capped.mean(axis=0) * horizon,
         mean_error=np.array([error for _, error in fits]),
         spread=np.sqrt(variance * widening),
-        skewness=HIDDEN_SKEW * (standard**3).mean(axis=0) * np.sqrt(window / horizon),
+        skewness=hidden * (standard**3).mean(axis=0) * np.sqrt(window / horizon),
         root=root / np.linalg.norm(root, axis=1, keepdims=True),
     )

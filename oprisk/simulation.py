@@ -13,14 +13,17 @@ from numpy.typing import NDArray
 from scipy import stats
 from scipy.special import ndtri
 
+from oprisk.convolution import Distribution
 from oprisk.episodes import Episodes
 from oprisk.experts import Prior
 from oprisk.ordinary import Ordinary
 from oprisk.tails import Tails
 
 DRAWS = 256  # plausible sets of parameters
-YEARS = 768  # simulated under each
-MAX_LOSSES = 30_000_000  # large losses simulated in all
+YEARS = 768  # simulated under each, in one round
+MAX_LOSSES = 30_000_000  # large losses simulated in one round
+NOISE = 0.01  # the VaR's relative standard error, which further rounds aim at
+MAX_ROUNDS, MAX_CELLS = 4, 50_000_000  # cells: years x processes held in memory
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,19 @@ class Model:
 
 def simulate(model: Model, level: float, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
     """Return losses of shape (DRAWS, years, N) and their weights, of shape (DRAWS, years)."""
+    rounds = [_round(model, level, rng)]
+    totals, weights = rounds[0][0].sum(axis=2).ravel(), rounds[0][1].ravel()
+    joint = Distribution.of(totals, weights)
+    var = joint.quantile(level)
+    error = np.linalg.norm(weights * ((totals > var) - (1 - level))) / weights.sum()
+    noise = (var - joint.quantile(max(level - error, 0))) / (var or 1)
+    while len(rounds) < min((noise / NOISE) ** 2, MAX_ROUNDS, MAX_CELLS // rounds[0][0].size):
+        rounds.append(_round(model, level, rng))
+    losses, weights = (np.concatenate(parts, axis=1) for parts in zip(*rounds, strict=True))
+    return losses, weights
+
+
+def _round(model: Model, level: float, rng: np.random.Generator) -> tuple[NDArray, NDArray]:
     n, seen = len(model.caps), max(len(model.episodes.length), 1)
     per_year = 1 + model.rate * len(model.episodes.process) / seen
     per_year += model.windows * len(model.experts)

@@ -101,7 +101,8 @@ def _evidence(
     losses in bins, which is fast and is not upset by round amounts.
     """
     x = np.sort(losses[losses > 0])[::-1]
-    lowest = x[-1] * (0.98 if len(x) >= 5 else 1e-6)
+    # The smallest loss stands in for an unknown collection threshold, so it is not also evidence.
+    lowest, x = (0.999 * x[-1], x[:-1]) if len(x) >= 5 else (1e-6 * x[-1], x)
     ranks = LARGE * 2 ** np.arange(7)
     starts = np.unique(np.r_[x[ranks[ranks <= len(x) / 1.5]], x[MOST] if len(x) > MOST else lowest])
     starts = starts[starts <= cap] if cap else starts[:1]

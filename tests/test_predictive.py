@@ -7,7 +7,7 @@ from scipy import stats
 
 from oprisk import Prior, assess, worlds
 from oprisk.convolution import Distribution
-from oprisk.episodes import Episodes
+from oprisk.episodes import Episodes, find_delays
 from oprisk.experiments import score, trial
 from oprisk.lda import Cell, compound
 from oprisk.ordinary import Ordinary, horizon_variance
@@ -35,6 +35,26 @@ def test_tails_are_as_heavy_as_the_data_and_reach_past_them(law):
     far = fit_tails(losses[:, None], np.array([cap]), 1, DRAWS).size(np.log(100))
     assert np.median(far) == pytest.approx(law.isf(law.sf(cap) / 100), rel=0.3)
     assert np.median(far) > losses.max()
+
+
+def test_many_sparse_processes_agree_on_their_true_shape(rng):
+    daily = rng.lognormal(0, 1.5, (8, 150))
+    tails = fit_tails(daily, np.zeros(150), 1, DRAWS)
+    assert np.median(tails.shape[tails.family == LOGNORMAL]) == pytest.approx(1.5, abs=0.15)
+
+
+def test_a_regular_delay_is_found_and_chance_is_not(rng):
+    first = rng.integers(3600, size=24)
+    day = np.r_[first, first + rng.integers(44, 47, size=24), rng.integers(3650, size=24 * 18)]
+    delays = find_delays(day, np.repeat(np.arange(20), 24), 3650, 20)
+    assert (delays[0, 1], delays[1, 0]) == (45, -45)
+    assert np.isfinite(delays).sum() == 2
+
+
+def test_a_delayed_copy_needs_as_much_capital_as_a_copy(rng):
+    x = rng.pareto(2.5, 3650) * (rng.random(3650) < 0.1)
+    delayed = assess(pd.DataFrame({"a": x, "b": np.roll(x, 45)}), window=7)
+    assert delayed.total_var == pytest.approx(delayed.sum_of_vars, rel=0.1)
 
 
 @pytest.mark.parametrize("tau", [0.01, 25])
