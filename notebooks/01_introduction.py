@@ -129,6 +129,9 @@ tell(rise=f"{np.quantile(together, level) / np.quantile(apart, level) - 1:+.0%}"
 #
 # ## The paper's proposal
 #
-# Aquaro and colleagues want to learn such links from nothing but the loss records that a bank
-# already keeps, so that a small bank can afford the method. They give each process one node in a
-# *Bayesian network*. The [next chapter](02_bayesian_networks.ipynb) explains what that is.
+# *Bayesian networks* can hold such links. Earlier work builds a detailed network of causes inside
+# each process, which takes experts and the monitoring of dozens of variables. Aquaro and
+# colleagues want a method that a small bank can afford. Following Cornalba and Giudici, they give
+# each process a single node, and learn the links from the loss records that a bank already keeps.
+# What they claim as new is to capture links between losses on different days. The [next
+# chapter](02_bayesian_networks.ipynb) explains what that is.

@@ -116,10 +116,10 @@ for ax, T in zip(axes, (1, window), strict=True):
 show(fig, "The networks learned from daily records and from window sums")
 
 # %% [markdown]
-# Daily records can at best link IT with Payments, which share the day of the repair. Only sums
-# can reach the fraud. But the remedy has a price: {glue:text}`length` records have become
-# {glue:text}`records`, and a test on few records misses links. Summing also erases the order of
-# events, so the graph cannot say that the fraud came first.
+# Daily records can at best link IT with Payments, which share the day of the repair. Chance
+# aside, only sums can reach the fraud. But the remedy has a price: {glue:text}`length` records
+# have become {glue:text}`records`, and a test on few records misses links. Summing also erases
+# the order of events, so the graph cannot say that the fraud came first.
 #
 # Any window that is long enough should do as well as any other. The paper turns this into its
 # test of success: **the final VaR must depend only weakly on $T$**. The [next

@@ -86,12 +86,13 @@ draw_graph(ax, network.structure)
 show(fig, "The network learned from the window sums")
 
 # %% [markdown]
-# These processes move almost as one, so any missing link is one that the third process
-# [explains away](audit.ipynb#which-links-are-found). It is no sign of independence.
+# A missing link is no sign of independence. Where processes move almost as one, a third can
+# [explain away](audit.ipynb#which-links-are-found) the link between two.
 #
 # ## Step 4: convolve to the horizon
 #
-# If windows are independent and alike, the loss over two of them has the distribution
+# The paper assumes that windows are independent and alike, as anyone does who learns one
+# distribution from all of them. The loss over two windows then has the distribution
 #
 # $$
 # (p * p)(k) = \sum_m p(m)\, p(k - m).
@@ -126,9 +127,9 @@ fig.supxlabel("loss of P1", size=10)
 show(fig, "The loss distribution over one, two, three and four windows")
 
 # %% [markdown]
-# A horizon of {glue:text}`horizon` days is {glue:text}`windows` windows. The paper assumes a
-# whole number. We add any remainder as one more window with its losses scaled down in proportion,
-# which keeps the expected loss exact.
+# A horizon of {glue:text}`horizon` days is {glue:text}`windows` windows. The paper's year of
+# 360 days divides evenly into quarters. We add any remainder as one more window with its losses
+# scaled down in proportion, which keeps the expected loss exact.
 #
 # ## Step 5: read off the VaR
 #
@@ -162,5 +163,5 @@ tell(total=result.total_var, leftover=length % window)
 
 # %% [markdown]
 # `assess` gives a total of {glue:text}`total`. It differs from the steps above in one respect, so
-# that no recorded loss is ignored: the last {glue:text}`leftover` days, which do not fill a
-# window, make one more record, completed at the average daily loss.
+# that no recorded loss is ignored: any last days that do not fill a window (here
+# {glue:text}`leftover`) make one more record, completed at the average daily loss.

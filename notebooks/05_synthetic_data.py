@@ -82,8 +82,8 @@ show(fig, "A short series before and after swapping, and its correlation functio
 #
 # - **A cheaper $D$.** One exchange changes only a few terms of each sum, so the package updates
 #   $D$ in compiled code instead of recomputing it.
-# - **A basin.** The paper draws more values than it keeps, and lets a swap bring in a spare. It
-#   does not say how many. We draw twice as many.
+# - **A basin.** The paper draws more values than it keeps, without saying how many or how the
+#   rest come in. We draw twice as many, and let a swap bring in a spare.
 # - **A start and a stop.** We start with all covariances positive, because [swaps cannot change
 #   their sign](audit.ipynb#does-the-generator-reach-its-target), and stop when 50,000 tries lower
 #   $D$ by under 1%.
@@ -150,10 +150,10 @@ tell(middle=fifths[2], ends=fifths[[0, 4]].mean(), same_day=swapped.corr().iloc[
 # fifths. These data are not stationary, which is one reason that the [calibration
 # chapter](calibration.ipynb) simulates its own.
 #
-# **The processes become near-copies.** Series can share every auto- and cross-correlation
-# function only by moving together. The swaps leave a same-day correlation of
-# {glue:text}`same_day`, and a deeper minimum would take it towards 1. So that both generators
-# give comparable data, the fast one holds it near a `ceiling`.
+# **The processes become near-copies.** $D$ asks the *measured* correlations to match at every
+# lag, and series that move together share their chance errors, which makes that easier. The swaps
+# leave a same-day correlation of {glue:text}`same_day`, and a deeper minimum would take it
+# towards 1. So that both generators give comparable data, the fast one holds it near a `ceiling`.
 #
 # ## Other marginals and targets
 #

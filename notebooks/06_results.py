@@ -98,7 +98,8 @@ tell(
 #
 # ## Table 1: the learned networks
 #
-# **The claim.** The number of links falls as $T$ grows, but some remain at $T \ge 80$.
+# **The claim.** The number of links falls as $T$ grows, but some remain at $T \ge 80$. The
+# paper takes those to be same-time correlations, the others having died out.
 
 # %%
 networks = {T: paper_network(aggregate(series, T), states=states, alpha=alpha) for T in windows}
@@ -150,8 +151,9 @@ tell(kept=int((late > 0).sum()), short_kinds=kinds[0], long_kinds=kinds[1])
 # **The claim.** The total VaR over the horizon $L$ is the same, within its error bars, for all
 # $T \ge 60$.
 #
-# Each of the paper's points averages 30 "realizations". That could mean repeating the sampling on
-# one data set, or generating new data each time. We do both.
+# Each of the paper's points averages 30 "realizations" of its section 4's procedure. Read to the
+# letter, that repeats the estimate on one data set. It could also mean new data each time. We do
+# both.
 
 
 # %%
@@ -206,14 +208,16 @@ tell(
     one_moves=rounded(np.ptp(resampled[long].mean())),
     drift=f"{series.mean().sum() / sum(means) - 1:+.0%}",
     algorithm=algorithm,
+    repeats=REPEATS,
 )
 
 # %% [markdown]
 # **What we find.** Over independent data sets, made by the {glue:text}`algorithm` generator, the
 # points from $T = 60$ on average {glue:text}`plateau` and span {glue:text}`moves`, beside error
 # bars of {glue:text}`spread`. On a single data set they span {glue:text}`one_moves`, beside error
-# bars of {glue:text}`noise`. The panels need not sit at one height, because the basin moved this
-# data set's mean loss by {glue:text}`drift`.
+# bars of {glue:text}`noise`, which are that small because each estimate averages
+# {glue:text}`repeats` samplings. The paper does not give its number. The panels need not sit at
+# one height, because the basin moved this data set's mean loss by {glue:text}`drift`.
 #
 # Whether the points are "compatible" thus depends on which error bar is meant. The
 # [audit](audit.ipynb#is-the-var-the-same-for-all-long-windows) states a test.

@@ -6,9 +6,12 @@
 # **ambiguity** is a step that the paper leaves open and that we settled our own way: the authors
 # may have chosen otherwise, and been right to.
 #
-# Each verdict is computed by the rule stated above it, on the {glue:text}`realizations`
-# independent data sets of [Figure 2](06_results.ipynb#figure-2-var-against-the-window). Unless a
-# section says otherwise, ± is one standard deviation between independent data sets.
+# Each verdict is computed by the rule stated above it. The first two sections examine the paper's
+# swaps. The rest use the {glue:text}`realizations` independent data sets of [Figure
+# 2](06_results.ipynb#figure-2-var-against-the-window), made by the {glue:text}`algorithm`
+# generator. The links found depend on how alike the series are, and the fast generator is [set to
+# match the swaps](05_synthetic_data.ipynb#what-the-series-look-like) in that. Unless a section
+# says otherwise, ± is one standard deviation between data sets.
 
 # %% tags=["parameters", "hide-cell"]
 # Defaults. Change them here, or pass them to papermill or `oprisk book` with -p NAME VALUE.
@@ -38,7 +41,7 @@ import oprisk
 from oprisk.correlation import correlations, window_correlation
 from oprisk.experiments import survey
 from oprisk.independence import g_squared
-from oprisk.paper import BIN_VALUES, horizon_losses, paper_network
+from oprisk.paper import BIN_VALUES, REPEATS, horizon_losses, paper_network
 from oprisk.publishing.cache import cached, cached_map
 from oprisk.publishing.formats import percent, spread, with_error
 from oprisk.publishing.page import download, show, start, table, tell, verdict
@@ -73,6 +76,7 @@ var, links = runs["exact"].unstack(), runs["links"].unstack()  # data sets by T
 
 # %% tags=["remove-cell"]
 tell(realizations=realizations, starts=starts, level=percent(level), T=long[0], alpha=alpha)
+tell(algorithm=algorithm, repeats=REPEATS)
 
 # %% [markdown]
 # ## Does the generator reach its target?
@@ -131,8 +135,8 @@ verdict(
 # %% [markdown]
 # ## Does the basin leave the distribution alone?
 #
-# *An ambiguity: the size of the basin is not given. Ours holds as many spare values as kept
-# ones.*
+# *An ambiguity: neither the size of the basin nor how it is used is given. Ours holds as many
+# spare values as kept ones, and any swap may bring one in.*
 #
 # The paper reports that choosing values from the basin changes neither mean nor variance
 # significantly, and makes the tail heavier. We compare the swapped series with fresh exponential
@@ -303,40 +307,45 @@ tell(
 #
 # ## Is the second largest of 1,000 the 99.9% quantile?
 #
-# *An error, and a small one for these data.*
+# *An error of bias, though it is the usual sample quantile.*
 #
 # On average, $n$ draws cut a distribution into $n + 1$ equally likely pieces. Two of the 1,001
 # pieces lie above the second largest of 1,000 draws, so it sits at level $999/1001$, or 99.8%. It
-# is exceeded twice as often as promised.
+# is exceeded twice as often as promised. The paper averages several such estimates, which removes
+# the part of the excess that is due to their scatter, but not their bias. We average
+# {glue:text}`repeats`, on one process of the first data set.
 #
-# **Rule.** Reproduced if the estimator is exceeded within 10% of the promised rate; with a caveat
+# **Rule.** Reproduced if the average is exceeded within 10% of the promised rate; with a caveat
 # if within 50%.
 
 # %%
 network = paper_network(aggregate(data_sets[0], long[0]), states=states, alpha=alpha)
 loss = horizon_losses(network, length / long[0])["P1"]
-exceeded = loss.exceedance(loss.sampled_quantiles(level, 5000, rng))
+estimates = loss.sampled_quantiles(level, 50 * REPEATS, rng).reshape(50, REPEATS)
+single, exceeded = loss.exceedance(estimates.ravel()), loss.exceedance(estimates.mean(axis=1))
 shortfall = (runs["sampled"] / runs["exact"]).unstack()[long].mean(axis=1) - 1
 
 # %% tags=["hide-input"]
 fig, ax = plt.subplots(figsize=(7.5, 2.5))
-ax.hist(100 * exceeded, 50, color="#b8d9ec")
+ax.hist(100 * single, 50, color="#b8d9ec")
 ax.axvline(100 * (1 - level), color="k", ls="--", label="promised")
-ax.axvline(100 * exceeded.mean(), color="C1", label="mean")
+ax.axvline(100 * single.mean(), color="C0", label="one estimate, on average")
+ax.axvline(100 * exceeded.mean(), color="C1", label=f"the average of {REPEATS} estimates")
 ax.set(xlabel="probability of exceeding one sampled VaR (%)", ylabel="repeats")
 ax.legend()
 show(fig, "The true exceedance probability of the sampling estimator, over many repeats")
 verdict(
     "estimator",
-    f"The estimate is exceeded with probability {with_error(exceeded.mean(), stats.sem(exceeded), '.3%')} "
-    f"(standard error), not {percent(1 - level)}. The VaR is off by {spread(shortfall, '.2%')}.",
+    f"One estimate is exceeded with probability {single.mean():.2%}, and their average with "
+    f"{with_error(exceeded.mean(), stats.sem(exceeded), '.3%')} (standard error), against "
+    f"{percent(1 - level)}. The VaR is off by {spread(shortfall, '.2%')}.",
     holds=abs(exceeded.mean() / (1 - level) - 1) < 0.1,
     roughly=abs(exceeded.mean() / (1 - level) - 1) < 0.5,
 )
 
 # %% [markdown]
-# The damage is small because a sum over so long a horizon has a thin tail. With a Pareto tail of
-# index 2, doubling the probability would lower the VaR by the factor $1/\sqrt2$.
+# The longer the horizon, the thinner the tail of the sum and the less the VaR suffers. With a
+# Pareto tail of index 2, doubling the probability would lower the VaR by the factor $1/\sqrt2$.
 #
 # ## Is the VaR the same for all long windows?
 #
@@ -345,7 +354,7 @@ verdict(
 #
 # [Figure 2](06_results.ipynb#figure-2-var-against-the-window) shows both error bars. The second
 # kind shrinks as far as one likes with more sampling, so only the first can be a yardstick. We
-# apply two tests to the exact VaRs for $T \ge 60$.
+# apply two tests to the exact VaRs for $T \ge 60$, whose mean we call the *plateau*.
 #
 # 1. **The paper's, as we read it.** Every pair of error bars overlaps.
 # 2. **A strict one.** Friedman's test asks whether some windows rank consistently above others
@@ -402,7 +411,7 @@ verdict(
 # ## Does the network change the VaR?
 #
 # *Implied, not stated: the paper gives capturing correlations as its main advantage over the
-# LDA.*
+# [loss distribution approach](01_introduction.ipynb#capital-from-losses).*
 #
 # The VaR uses only each process's marginal distribution, and the total is a plain sum. But a
 # network fitted by counting gives back the histograms as its marginals. For a child $Y$ of one
@@ -413,7 +422,9 @@ verdict(
 # $$
 #
 # The same holds whenever a node's parents are all linked to each other. Only a collider can move
-# a marginal, and then slightly.
+# a marginal, its own and its descendants'. How far depends on a step that the paper leaves open:
+# where a combination of parents' states never occurred, we use the child's histogram. A uniform
+# row there would move it more, by inventing large losses.
 #
 # **Rule.** Reproduced if the learned graph changes the total VaR by more than 5% on average
 # against a graph with no links; with a caveat if by more than 1%.
@@ -505,12 +516,12 @@ tell(
 
 # %% [markdown]
 # Why do links vanish? The paper points to the shrinking number of records. At the longest window
-# there are {glue:text}`fewest`. Our test is still usable there, raising a false alarm between
-# independent variables {glue:text}`size` of the time. And P1 and P2, whose sums correlate by
+# there are {glue:text}`fewest`. With so few, our test raises a false alarm between independent
+# variables {glue:text}`size` of the time. And P1 and P2, whose sums correlate by
 # {glue:text}`same`, show as dependent in {glue:text}`outright` of the data sets when tested
-# alone. The conditional test is what removes links: when three series are near-copies, any one
-# explains away the link between the other two, and PC can remove all three. An empty graph here
-# does not mean independence.
+# alone. Any further loss of links comes from the conditional test: when three series are
+# near-copies, any one explains away the link between the other two, and PC can remove all three.
+# So an empty graph does not mean independence.
 #
 # **Rule.** Links decrease if, at every significance level, their number falls with $T$ in a
 # one-sided sign test over data sets at 5%; with a caveat if at some level. Links survive if at

@@ -18,6 +18,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
+import oprisk
 from oprisk import worlds
 from oprisk.experiments import CONTENDERS, score, trial
 from oprisk.history import as_history
@@ -33,7 +34,8 @@ promise = 1 - level
 # %% [markdown]
 # ## Five worlds
 #
-# Each has three processes, and each breaks a different assumption.
+# Each has three processes, and each breaks a different assumption. A Pareto tail of *index* $a$
+# falls like $x^{-a}$, and its *shape* is $1/a$.
 
 # %% tags=["hide-input"]
 table(
@@ -148,21 +150,37 @@ tell(
 # These five worlds were among those used to design the predictive method, though with other
 # histories. The [benchmarks](../manual/benchmarks.md#calibration-in-other-worlds) use more
 # histories, which helps where a result lies within its error of the target. They also add many
-# more worlds, some of which played no part in the design. The method does not meet the target in
-# all of those.
+# more worlds, some of which played no part in the design. The method misses the target in some
+# of each kind.
 #
 # ## Does the paper's VaR keep its promise?
 #
+# The paper does not say [what loss a bin stands
+# for](audit.ipynb#what-loss-does-a-bin-stand-for). Above we took midpoints, so here we also try
+# the safest reading, the upper edges.
+#
 # **Rule.** The paper's VaR keeps its promise if it is breached at most {glue:text}`limit` of the
-# time in every world; with a caveat if so in the persistent world, which resembles its own data.
+# time in every world; with a caveat if so with upper edges, or in the persistent world, which
+# resembles its own data.
 
 # %% tags=["hide-input"]
+upper = pd.Series(0.0, list(WORLDS))
+for name, world in WORLDS.items():
+    for s in range(seed, seed + histories):
+        past = worlds.history(world, years, s)
+        safest = oprisk.assess(past, method="paper", bin_value="upper", level=level).total_var
+        upper[name] += truths[name].exceedance(safest) / histories
+table(
+    pd.DataFrame({"midpoints": paper["breach"], "upper edges": upper}).rename_axis("breached in"),
+    ".2%",
+)
 verdict(
     "promise",
     f"The {percent(level)} VaR is breached in {paper['breach'].min():.2%} to {paper['breach'].max():.2%} of "
-    f"years across five worlds (standard errors up to {paper['error'].max():.2%}).",
+    f"years across five worlds (standard errors up to {paper['error'].max():.2%}), and in "
+    f"{upper.min():.2%} to {upper.max():.2%} if bins stand for their upper edges.",
     holds=(paper["breach"] <= 2.5 * promise).all(),
-    roughly=paper.loc["persistent", "breach"] <= 2.5 * promise,
+    roughly=min(paper.loc["persistent", "breach"], upper.max()) <= 2.5 * promise,
 )
 
 # %% [markdown]

@@ -1,7 +1,8 @@
 # %% [markdown]
 # # Experts, what-if and backtests
 #
-# The paper names expert knowledge as future work, and stops before the questions that a risk
+# The paper proposes two ways to bring in experts, constraints on the links and prior
+# distributions, and leaves both for later. It also stops before the questions that a risk
 # committee asks next. What do we believe that the data do not show? What goes with a bad quarter?
 # Would this have worked last year? Each takes a line or two.
 

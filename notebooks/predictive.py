@@ -81,7 +81,8 @@ ordinary = daily.clip(upper=caps, axis=1)
 #
 # The [audit](audit.ipynb#does-summing-remove-the-correlation) shows that summing never removes
 # all correlation. We model the window sums as independent noise plus a part that decays
-# exponentially, and weigh every size and decay time of that part by its likelihood. The result is
+# exponentially. How large that part is, and how long it lasts, are unknown, so we try a grid of
+# both and weigh each pair by how well it explains the sums. The result is
 # a *distribution* for the yearly variance, wider when the windows are few or spiky.
 
 # %%
@@ -103,10 +104,10 @@ tell(naive=rounded(np.sqrt(365 * ordinary.sum(axis=1).var())), low=rounded(low),
 #
 # Nobody knows whether a tail is Pareto, lognormal or Weibull, or where it begins. We fit all
 # three from several thresholds, and weigh each by Bayes' rule. The prior gives the families 40%,
-# 48% and 12%, and makes Pareto shapes near 1, where the mean turns infinite, unlikely but
-# possible. Processes whose tails look alike share their evidence, which is what makes a sparse
-# one workable. If a worst day is still far beyond the fitted tail, it is not dismissed: it recurs
-# at half the rate seen.
+# 48% and 12%, and makes Pareto shapes near 1 (a tail that falls like $1/x$, with no finite mean)
+# unlikely but possible. Processes whose tails look alike share their evidence, which is what
+# makes a sparse one workable. If a worst day is still far beyond the fitted tail, it is not
+# dismissed: we assume that it recurs once in twice the length of the history.
 
 # %%
 tails = fit_tails(daily.to_numpy(), caps.to_numpy(), window, DRAWS)[:, 0]  # those of P1
@@ -145,13 +146,15 @@ show(fig, "The largest daily losses seen, and the fan of tails fitted beyond the
 # - **Large losses** form *episodes* if they came on the same day, within two weeks in linked
 #   processes, or at a delay of up to three months that recurs too often to be chance. A simulated
 #   year repeats whole episodes with new sizes, equally extreme in each process if the history
-#   suggests so.
+#   suggests so. If a large loss in P1 was followed a week later by one in P2, a year that draws
+#   that episode gets both.
 #
 # ## 6. Average over what is not known
 #
-# We simulate years under {glue:text}`draws` equally plausible sets of parameters $\theta$,
-# drawing bad years on purpose and weighting them back, and more years where the result is noisy.
-# The VaR is the quantile of all those years together:
+# We simulate years under $B$ = {glue:text}`draws` equally plausible sets of parameters $\theta$.
+# To keep the noise down, bad years are drawn more often than they occur and count for less in
+# proportion (*importance sampling*), and more years are added where needed. The VaR at level $q$
+# is the quantile of the total loss $S$ in all those years together:
 #
 # $$
 # \frac{1}{B} \sum_{b=1}^{B} \Pr[S > \text{VaR} \mid \theta_b] = 1 - q.
