@@ -51,7 +51,7 @@ def _progress(message: str) -> None:
 def _run_notebooks(folder: Path, values: Mapping[str, Mapping[str, Any]]) -> dict[str, float]:
     folder.mkdir()
     seconds: dict[str, float] = {}
-    _progress(f"Executing {len(values)} notebooks. The first build takes about five minutes.")
+    _progress(f"Executing {len(values)} notebooks. The first build takes five or six minutes.")
     with ThreadPoolExecutor(2) as pool:
         order = sorted(values, key=lambda name: name not in SLOWEST)
         runs = {pool.submit(_executed, name, values[name]): name for name in order}
