@@ -23,13 +23,13 @@ def _row(world: World) -> list[str]:
         "no" if world in HELD_OUT else "yes (in the book)" if world in WORLDS.values() else "yes",
         f"{s['breach']:.2%} ± {s['error']:.2%}",
         f"{s['ratio']:.2f} ± {s['ratio_error']:.2f}",
+        f"{s['covered']:.0%}",
         f"**misses {' and '.join(misses)}**" if misses else "met",
     ]
 
 
 def other_worlds() -> Iterator[list[str]]:
     """Score each world as the calibration chapter does."""
-    yield ["World", "Used in design", "Breach ± s.e.", "Ratio ± s.e.", "Target"]
-    yield from Parallel(-1)(
-        delayed(_row)(world) for world in [*WORLDS.values(), *HELD_OUT, *DESIGN]
-    )
+    yield ["World", "Used in design", "Breach ± s.e.", "Ratio ± s.e.", "Covered", "Target"]
+    slowest_first = reversed([*WORLDS.values(), *HELD_OUT, *DESIGN])
+    yield from reversed(Parallel(-1)(delayed(_row)(world) for world in slowest_first))

@@ -98,7 +98,7 @@ tell(naive=rounded(np.sqrt(365 * ordinary.sum(axis=1).var())), low=rounded(low),
 # {glue:text}`naive`. The windows put it between {glue:text}`low` and {glue:text}`high`, with 90%
 # probability. Each process's ordinary loss is then a shifted lognormal with such a variance and
 # an uncertain mean. Few windows understate skewness, so we take up to {glue:text}`hidden` times
-# what they show, and never less than a gamma distribution has.
+# what they show, at least a gamma distribution's, and treat that as uncertain too.
 #
 # ## 4. Large losses: many tails at once
 #

@@ -19,6 +19,7 @@ from oprisk.windows import aggregate
 
 LEAST_KURTOSIS = 16  # per squared coefficient of variation: about a lognormal's
 HIDDEN_SKEW, FEW = 2.5, 120  # so few correlated windows show under half of a year's skewness
+SKEW_DOUBT = 0.8  # the share by which an estimate of skewness may be off, either way
 NO_MEMORY = 0.3  # prior probability that no correlation is left between windows
 
 
@@ -40,13 +41,15 @@ class Ordinary:
     skewness: NDArray
     root: NDArray
 
-    def losses(self, draw: int, misjudged: NDArray, luck: NDArray) -> NDArray:
+    def losses(self, draw: int, skewed: float, misjudged: NDArray, luck: NDArray) -> NDArray:
         """Turn independent normals, (N,) for the fit and (years, N) for the years, into losses.
 
-        Each is a shifted lognormal, at least as skewed as a gamma distribution.
+        Each is a shifted lognormal. Its skewness is estimated as at least a gamma distribution's,
+        and `skewed`, from 0 to 1, places it in the range of doubt around that estimate.
         """
         variation = self.spread[draw] / np.where(self.mean > 0, self.mean, 1)
-        skewness = np.maximum(self.skewness, 2 * variation).clip(1e-3, 6)
+        estimate = np.maximum(self.skewness, 2 * variation)
+        skewness = (estimate * (1 + SKEW_DOUBT * (2 * skewed - 1))).clip(1e-3, 6)
         ratio = 2 * np.sinh(np.arcsinh(skewness / 2) / 3)  # solves skewness = ratio^3 + 3 ratio
         sigma = np.sqrt(np.log1p(ratio**2))
         standard = np.expm1(sigma * (luck @ self.root.T) - sigma**2 / 2) / ratio

@@ -1,7 +1,7 @@
 """Simulated years of ordinary and large losses, with the bad years sampled on purpose.
 
-Plain simulation would spend 999 years in 1,000 below the VaR. Here a third of the years are
-plain, a third have their ordinary losses pushed up and a third have one shock made rare. Each
+Plain simulation would spend 999 years in 1,000 below the VaR. Here a sixth of the years are
+plain, a sixth have their ordinary losses pushed up and the rest have one shock made rare. Each
 year carries the weight that undoes this (importance sampling from a mixture).
 """
 
@@ -22,7 +22,7 @@ from oprisk.tails import Tails
 DRAWS = 256  # plausible sets of parameters
 YEARS = 768  # simulated under each, in one round
 MAX_LOSSES = 30_000_000  # large losses simulated in one round
-NOISE = 0.01  # the VaR's relative standard error, which further rounds aim at
+NOISE = 0.008  # the VaR's relative standard error, which further rounds aim at
 MAX_ROUNDS, MAX_CELLS = 4, 50_000_000  # cells: years x processes held in memory
 
 
@@ -70,10 +70,10 @@ def _round(model: Model, level: float, rng: np.random.Generator) -> tuple[NDArra
     n, seen = len(model.caps), max(len(model.episodes.length), 1)
     per_year = 1 + model.rate * len(model.episodes.process) / seen
     per_year += model.windows * len(model.experts)
-    years = 3 * int(np.clip(MAX_LOSSES / DRAWS / per_year, 12, YEARS) / 3)
-    # Evenly spread points pair each tail with a variance, an episode rate and errors in the means.
-    # They are a fixed rule of integration, the same for every seed.
-    points = stats.qmc.Sobol(n + 3, scramble=False).random(DRAWS) + 0.5 / DRAWS
+    years = 6 * int(np.clip(MAX_LOSSES / DRAWS / per_year, 12, YEARS) / 6)
+    # Evenly spread points pair each tail with a variance, an episode rate, errors in the means and
+    # a skewness. They are a fixed rule of integration, the same for every seed.
+    points = stats.qmc.Sobol(n + 4, scramble=False).random(DRAWS) + 0.5 / DRAWS
     points = points[points[:, 0].argsort()]
     rates = model.rate * stats.gamma.ppf(points[:, 2], seen + 0.5) / seen
     direction = model.ordinary.spread[DRAWS // 2] @ model.ordinary.root
@@ -81,14 +81,14 @@ def _round(model: Model, level: float, rng: np.random.Generator) -> tuple[NDArra
     rarest = np.log(300 * per_year / (1 - level))
 
     losses, weights = np.empty((DRAWS, years, n)), np.empty((DRAWS, years))
-    kind = np.arange(years) % 3
+    kind = np.arange(years) % 6
     for draw, point in enumerate(points):
         luck = rng.standard_normal((years, n)) + np.outer(kind == 1, push)
-        ordinary = model.ordinary.losses(int(point[1] * DRAWS), ndtri(point[3:]), luck)
+        ordinary = model.ordinary.losses(int(point[1] * DRAWS), point[-1], ndtri(point[3:-1]), luck)
         counts = rng.poisson(rates[draw], years)
-        large, kept, rare = _large(model, model.tails[draw], counts, kind == 2, rarest, rng)
+        large, kept, rare = _large(model, model.tails[draw], counts, kind >= 2, rarest, rng)
         losses[draw] = ordinary * kept + large
-        weights[draw] = 3 / (1 + np.exp(luck @ push - push @ push / 2) + rare)
+        weights[draw] = 6 / (1 + np.exp(luck @ push - push @ push / 2) + 4 * rare)
     return losses, weights
 
 
