@@ -90,7 +90,7 @@ def report(file: Path, out: Path, **options: Any) -> None:
     """Write a one-page HTML report on the losses in FILE."""
     from oprisk.publishing.report import write_report
 
-    click.echo("Running the notebook. This takes up to a minute or two.", err=True)
+    click.echo("Running the notebook. With many processes this takes a few minutes.", err=True)
     click.echo(write_report(file, out, _given(options)))
 
 
