@@ -4,7 +4,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import log_ndtr
 
-from oprisk.worlds import SIZES, Events, World, arrivals, every_process, join, memory
+from oprisk.worlds import SIZES, Events, World, arrivals, burst_days, every_process, join, memory
 from oprisk.worlds import lognormal_losses as lognormal
 
 
@@ -80,10 +80,7 @@ def hawkes(rng: Generator, days: int) -> Events:
 
 def rare_bursts(rng: Generator, days: int) -> Events:
     """A burst of 60 events on average, once in two years."""
-    start = arrivals(rng, days, 0.5)
-    length = rng.exponential(40, len(start))
-    burst = np.repeat(np.arange(len(start)), rng.poisson(1.5 * length))
-    day = start[burst] + (length[burst] * rng.random(len(burst))).astype(int)
+    day = burst_days(rng, arrivals(rng, days, 0.5), mean_length=40, per_day=1.5)
     return lognormal(rng, np.r_[day, arrivals(rng, days, 60)], 0.8)
 
 

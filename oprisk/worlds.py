@@ -26,6 +26,13 @@ def arrivals(rng: Generator, days: int, per_year: float) -> NDArray:
     return rng.integers(days, size=rng.poisson(per_year * days / 365))
 
 
+def burst_days(rng: Generator, start: NDArray, mean_length: float, per_day: float) -> NDArray:
+    """Return the days of the events in bursts that begin at `start` and last a random time."""
+    length = rng.exponential(mean_length, len(start))
+    burst = np.repeat(np.arange(len(start)), rng.poisson(per_day * length))
+    return start[burst] + (length[burst] * rng.random(len(burst))).astype(int)
+
+
 def lognormal_losses(rng: Generator, day: NDArray, sigma: float) -> Events:
     """Give each event a random process and a lognormal size."""
     process = rng.integers(3, size=len(day))
@@ -65,10 +72,7 @@ def heavy(rng: Generator, days: int) -> Events:
 
 def bursts(rng: Generator, days: int) -> Events:
     """A trickle of events, and twice a year a burst of 40 on average, at two a day."""
-    start = arrivals(rng, days, 2)
-    length = rng.exponential(20, len(start))
-    burst = np.repeat(np.arange(len(start)), rng.poisson(2 * length))
-    day = start[burst] + (length[burst] * rng.random(len(burst))).astype(int)
+    day = burst_days(rng, arrivals(rng, days, 2), mean_length=20, per_day=2)
     return lognormal_losses(rng, np.r_[day, arrivals(rng, days, 90)], 1)
 
 
