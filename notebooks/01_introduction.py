@@ -134,4 +134,4 @@ tell(rise=f"{np.quantile(together, level) / np.quantile(apart, level) - 1:+.0%}"
 # colleagues want a method that a small bank can afford. Following Cornalba and Giudici, they give
 # each process a single node, and learn the links from the loss records that a bank already keeps.
 # What they claim as new is to capture links between losses on different days. The [next
-# chapter](02_bayesian_networks.ipynb) explains what that is.
+# chapter](02_bayesian_networks.ipynb) explains how such a network works.

@@ -9,7 +9,7 @@ from scipy.special import expit, pdtrc
 
 from oprisk.windows import normal_scores
 
-LONGEST_GAP = 14  # days between an episode's largest loss and any other
+LONGEST_GAP = 14  # days between an episode's largest loss and any other not at a regular delay
 LONGEST_DELAY, SLACK = 91, 3  # a regular delay is sought up to so many days, give or take so many
 
 
